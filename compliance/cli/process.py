@@ -17,6 +17,8 @@ INTERRUPTED = 130
 COLLECTOR_THRESHOLDS = (400_000, 5, 5)
 FOR_ONE_REPORT = (4_000_000, 5, 5)
 FOR_A_SERVER = (50_000, 10, 10)
+# After each system call, a request waits this long for a thread that is calculating. The usual is ten times as much.
+SECONDS_OF_A_TURN = 0.0005
 # NumPy would start a thread for each core, and pydantic would search every package for plug-ins. Neither helps here.
 LIBRARY_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "PYDANTIC_DISABLE_PLUGINS": "__all__"}
 
@@ -73,6 +75,7 @@ def running_until_stopped() -> Iterator[None]:
     """For a command that is meant to end with Ctrl-C, or when the system asks it to."""
     progress.pause()
     gc.set_threshold(*FOR_A_SERVER)
+    sys.setswitchinterval(SECONDS_OF_A_TURN)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):

@@ -1,7 +1,8 @@
 """From bundles to evaluations: record, tables, calculation, checks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ from compliance.tables.sourced_keys import read_sourced_keys
 
 # Great Expectations costs the same for one log as for many, but all of a batch's tables are in memory at once.
 BATCH_SIZE = 50
+# An open lab asks for the same few again after each change.
+MOST_REHEARSALS = 16
 
 
 class Evaluator:
@@ -41,6 +44,7 @@ class Evaluator:
     def __init__(self, registry: Registry | None = None) -> None:
         self._registry = registry or installed_checks()
         self._calibrations: dict[str, dict[object, Evaluation]] = {}
+        self._rehearsals: Callable[[Hashable], list[Evaluation]] = lru_cache(MOST_REHEARSALS)(lambda key: [])
 
     def evaluate(self, bundles: Sequence[Bundle], procedure: Procedure | None = None) -> list[Evaluation]:
         """Calculate and check each record, under `procedure` in place of its own if that is given."""
@@ -60,6 +64,12 @@ class Evaluator:
 
     def rehearse(self, bundle: Bundle, when: When | None = None) -> Evaluation:
         """Evaluate a test without checking its logs. With `when`, as if it were run then, and with no deviation."""
+        known = self._rehearsals((bundle.record, when, *bundle.digests.items())) if when else []
+        if not known:
+            known.append(self._rehearse(bundle, when))
+        return known[0]
+
+    def _rehearse(self, bundle: Bundle, when: When | None) -> Evaluation:
         registry = self._registry.only([check.id for check in self._registry.checks if not check.batch])
         with np.errstate(all="ignore"):
             evaluation = self._calculate(bundle, None, when)

@@ -21,6 +21,7 @@ from compliance.records.names import is_same_name
 from compliance.records.reading.parse import parse_record
 from compliance.records.related import UsesInstruments, find_related_records
 from compliance.records.summary import RecordSummary, summarize_instrument_record
+from compliance.records.words import fold_name
 from compliance.rules.verification_schedule import VerificationSchedule
 
 _WORST_FIRST = (Verdict.FAIL, Verdict.UNREADABLE, Verdict.INCOMPLETE, Verdict.PASS)
@@ -68,6 +69,13 @@ class CalibrationHistory:
         return find_related_records(filter(None, self._known_entries or entries), self._record, self.lab)
 
     @cached_property
+    def _by_instrument(self) -> dict[str | None, list[RecordSummary]]:
+        entries: dict[str | None, list[RecordSummary]] = {}
+        for entry in self._entries:
+            entries.setdefault(entry.instrument and fold_name(entry.instrument), []).append(entry)
+        return entries
+
+    @cached_property
     def _names(self) -> set[str | None]:
         return {entry.instrument for entry in self._entries}
 
@@ -86,8 +94,7 @@ class CalibrationHistory:
 
     def entries_of(self, instrument: str | None) -> list[RecordSummary]:
         """An instrument's calibrations and checks or, for None, the broken files that name no instrument."""
-        names = {name for name in self._names if (is_same_name(name, instrument) if instrument else name is None)}
-        entries = (entry for entry in self._entries if entry.instrument in names)
+        entries = self._by_instrument.get(fold_name(instrument) if instrument else None, ())
         return [entry for entry in entries if entry.kind != MAINTENANCE or instrument is None]
 
     def find_misnamed(self) -> list[PriorCalibration]:

@@ -52,7 +52,7 @@ class Stamp:
             signs = tuple(versions.pop(ELSEWHERE + name, None) for name in SIGNS_OF_AN_ENTRY)
             return cls(hash(frozenset(versions.items())), hash(signs))
 
-        return view.derive(cls, make)
+        return view.derive("stamp of an audit", make)
 
 
 @dataclass(frozen=True)

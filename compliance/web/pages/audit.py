@@ -110,7 +110,7 @@ def _read_number(typed: Mapping[str, str], field: str, least: int) -> int | None
 
 def _show_form(typed: Mapping[str, str], errors: Mapping[str, str]) -> str:
     lab, summaries = view().lab, view().records.values()
-    choices = {
+    choices: dict[str, set[str | None]] = {
         "cell": {*lab.cells, *(record.cell for record in summaries)},
         "instrument": {*lab.instruments, *(record.instrument for record in summaries)},
         "person": {*lab.people, *(person for record in summaries for person in record.people)},

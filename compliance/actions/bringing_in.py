@@ -148,7 +148,7 @@ class _Importer:
         self.by_main, left, ignored = sort_exports(list(self.files), [], profiles)
         self.strays = [self.files[path] for path in left if path not in ignored]
         self.ignored = [self.files[path] for path in left if path in ignored]
-        self._filed = FiledRecords(lab, self._index.records)
+        self._filed = FiledRecords(lab, self._index)
         self._like = find_like(choices.like, self._filed) if choices.like else None
 
     def plan(self, groups: Sequence[Group]) -> tuple[Plan, list[Filing]]:

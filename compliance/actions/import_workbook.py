@@ -96,7 +96,7 @@ def _import_sheets(sheets: list[RecordSheet], folder: Path, workbook: File, forc
     folders = Folders(folder)
     bundle, root = folders.whole(folder, tables_of_tests=False)
     index = RecordIndex.of(bundle)
-    filed = FiledRecords(root, index.records)
+    filed = FiledRecords(root, index)
     records = SheetRecords(lab_in(bundle), filed, partial(_read_beside, workbook))
     present = {sheet.place: found.name for sheet in sheets if (found := index.sheet_digests.get(sheet.digest))}
     paths = [shorten_path(root / name) for name in present.values()]

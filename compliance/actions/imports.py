@@ -90,7 +90,7 @@ def import_exports(
         raise InputError(f"{problem}. Name the lab that the records go into.", fields=("lab",))
     folders = Folders(folder)
     bundle, root = folders.whole(folder, tables_of_tests=False)
-    filed = FiledRecords(root, RecordIndex.of(bundle).records)
+    filed = FiledRecords(root, RecordIndex.of(bundle))
     complete = partial(add_known_keys, lab=lab_in(bundle), filed=filed, like=find_like(like, filed) if like else None)
     attempts = _list_attempts(exports, folder, cell, profile, values or {})
     yield from file_attempts(attempts, folder, folders, filed, complete, force)

@@ -66,7 +66,7 @@ def read_keys(stored: StoredProfile) -> dict[str, Any]:
 
 def require_its_tables(keys: Mapping[str, Any], name: str) -> None:
     files = keys.get("files")
-    tables = [keys.get("record", {}), *files.values()] if isinstance(files, dict) and files else [None]
+    tables: list[Any] = [keys.get("record", {}), *files.values()] if isinstance(files, dict) and files else [None]
     inner = ("columns", "units", "rows", "phases", "modes", "keys", "gases", "analyzers")
     if not all(isinstance(table, dict) for table in tables) or not all(
         isinstance(file.get(key, {}), dict) for file in tables[1:] for key in inner

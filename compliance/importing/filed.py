@@ -8,6 +8,7 @@ from typing import Any
 from compliance.importing.draft import SUBJECT_KEYS, Draft
 from compliance.records.dates import parse_when
 from compliance.records.dotted_keys import list_values
+from compliance.records.index import RecordIndex
 from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.names import is_same_name
 from compliance.records.reading.parse import read_document, spell_keys
@@ -22,25 +23,29 @@ SAME_ID = "the same id"
 class FiledRecords:
     """A lab's records, by their names below `root`. Those that are imported are added."""
 
-    def __init__(self, root: Path, records: Mapping[str, bytes]) -> None:
+    def __init__(self, root: Path, index: RecordIndex) -> None:
         self.root = root
         self._contents: dict[str, bytes] = {}
         self.summaries: dict[str, RecordSummary] = {}
         self._keys: dict[str, dict[str, Any]] = {}
         self._by_size: dict[int, list[tuple[str, str]]] = {}
         self._supposed: dict[Path, bytes] = {}
-        for name, content in records.items():
-            self.add(name, content)
+        for summary in index.headings:
+            self._add(summary, index.records[summary.name])
 
     def add(self, name: str, content: bytes) -> None:
         if summary := summarize_record(name, content):
-            self._contents[name], self.summaries[name] = content, summary
-            self._keys.pop(name, None)
-            for file in summary.files[:1]:
-                with suppress(OSError, ValueError):
-                    path = self.root / file
-                    size = len(self._supposed[path]) if path in self._supposed else path.stat().st_size
-                    self._by_size.setdefault(size, []).append((name, file))
+            self._add(summary, content)
+
+    def _add(self, summary: RecordSummary, content: bytes) -> None:
+        name = summary.name
+        self._contents[name], self.summaries[name] = content, summary
+        self._keys.pop(name, None)
+        for file in summary.files[:1]:
+            with suppress(OSError, ValueError):
+                path = self.root / file
+                size = len(self._supposed[path]) if path in self._supposed else path.stat().st_size
+                self._by_size.setdefault(size, []).append((name, file))
 
     def suppose(self, files: Mapping[Path, bytes]) -> None:
         """Takes these files to be in the lab, although they are not written."""

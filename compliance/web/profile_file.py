@@ -156,8 +156,8 @@ class FileSection:
             held = f"This file has {name_some(labels, 12)}. " if (labels := self._list_labels(column)) else ""
             control.hint = f"{held}Put ; between values. {{id}} stands for the test's id."
             yield control
-        put, options = self._add_rows, self._offer_columns("")
-        yield self._controls.add(f"{self.name}.rows", "Count only some rows, by the column", "", put, options=options)
+        label, options = "Count only some rows, by the column", self._offer_columns("")
+        yield self._controls.add(f"{self.name}.rows", label, "", self._add_rows, options=options)
         if kind == TEST:
             yield self._add("phase", "The whole file is of", options=offer(_PHASES, "No single phase"))
             shown = self._find(file.get("gas_column", ""))

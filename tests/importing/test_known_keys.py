@@ -9,6 +9,7 @@ from compliance.base.errors import InputError
 from compliance.importing.draft import Draft
 from compliance.importing.filed import FiledRecords
 from compliance.importing.known_keys import add_known_keys
+from compliance.records.index import RecordIndex
 from compliance.records.lab import Lab
 from tests.support.builders import merged
 
@@ -47,7 +48,7 @@ LAB = Lab.model_validate(
 def complete(tmp_path):
     def complete(records, like=None, **keys):
         contents = {f"{name}.toml": tomli_w.dumps(record | {"id": name}).encode() for name, record in records.items()}
-        filed = FiledRecords(tmp_path, contents)
+        filed = FiledRecords(tmp_path, RecordIndex(contents))
         new = {"kind": "emission-test", "date": datetime(2026, 3, 10, 9), "cell": "4", "engine": {"serial": "451"}}
         return add_known_keys(Draft(merged(new, keys), {}, "log.csv"), LAB, filed, filed.summaries.get(f"{like}.toml"))
 

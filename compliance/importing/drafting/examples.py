@@ -68,7 +68,9 @@ class Example:
         last = (table.layouts[0].last_heading_line if table else 2 * FIRST_ROWS) + FIRST_ROWS
         delimiter = table.layouts[0].delimiter if table else ""
         with suppress(InputError):
-            return list_first_lines(self.name, self.sheet.content, table and table.sheet, delimiter, last)
+            return list_first_lines(
+                self.name, self.sheet.content, table.sheet if table else self.sheet.name, delimiter, last
+            )
         return []
 
     @cached_property
@@ -145,7 +147,7 @@ class Example:
     def list_doubts(self, column: str | None, channel: str, unit: str) -> list[str]:
         """What a person should know before a column, or none, is taken for a channel."""
         offer, signal = self.offers.get(channel), self.columns.get(column or "")
-        doubts = []
+        doubts: list[str] = []
         if offer and offer.signal is signal:
             doubts += offer.remarks
             doubts += [f"{listed(map(quoted, offer.runners_up), 'or')} would fit as well"] if offer.toss_up else []

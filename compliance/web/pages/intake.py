@@ -95,7 +95,8 @@ def answer(drop: str) -> ResponseReturnValue:
     texts |= {"cell": cell or earlier.cell, **({"profile": ""} if cell and cell != earlier.cell else {})}
     found.choose(earlier.model_copy(update={**texts, "values": earlier.values | values, "again": "again" in form}))
     found.remove(file for file in found.files if file.key == form.get("remove"))
-    uploads, problems = list_uploads("exports"), []
+    uploads = list_uploads("exports")
+    problems: list[str] = []
     try:
         _tell_of_twins(found.add(uploads))
     except InputError as error:

@@ -19,6 +19,7 @@ from compliance.actions.files import (
 from compliance.base.errors import InputError
 from compliance.importing.drafting.profile import ProfileDraft, draft_profile
 from compliance.importing.drafting.record import Known
+from compliance.records.index import RecordIndex
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import is_same_name, name_for_a_file
@@ -79,7 +80,7 @@ def draft_profile_of(
         sorted(sizes, key=lambda path: -sizes[path]),
         lambda path: read_content(uploads.get(path, path)),
         cell,
-        _recall_cell(folder, cell) if folder and cell else Known(),
+        recall_cell(_read_lab(folder), read_index(folder), cell) if folder and cell else Known(),
         sheet,
     )
     if output:
@@ -104,10 +105,9 @@ def _read_lab(folder: Path | None) -> Lab:
     return parse_lab(LAB_FILE, read_file(folder / LAB_FILE, str(folder / LAB_FILE))) if folder else Lab()
 
 
-def _recall_cell(folder: Path, cell: str) -> Known:
+def recall_cell(lab: Lab, index: RecordIndex, cell: str) -> Known:
     """The cell's entry in `lab.toml`, and the latest of its tests that can be read."""
-    entry = _read_lab(folder).cell(cell)
-    index = read_index(folder)
+    entry = lab.cell(cell)
     tests = [test for test in index.headings if test.kind == TEST and test.when and is_same_name(test.cell, cell)]
     for test in sorted(tests, key=lambda test: str(test.when), reverse=True):
         with suppress(InputError):

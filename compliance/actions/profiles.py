@@ -10,17 +10,17 @@ from typing import Any
 
 import tomlkit
 
-from compliance.actions.files import FileInMemory
-from compliance.actions.inspect import draft_profile_of
+from compliance.actions.inspect import recall_cell
 from compliance.actions.saving import Edit, digest_of, place_in, save_files
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some
+from compliance.importing.drafting.profile import draft_profile
 from compliance.importing.profiles import open_profile
 from compliance.importing.record_text import IMPORTED
 from compliance.importing.searching import StoredProfile, list_profiles
+from compliance.lab.lab_records import LabRecords
 from compliance.records.dotted_keys import dotted_name
 from compliance.records.kinds import PROFILE, TEST
-from compliance.records.lab import Lab
 from compliance.records.name_patterns import NamePattern
 from compliance.records.names import is_same_name, name_for_a_file
 from compliance.records.placeholders import PLACEHOLDER
@@ -37,20 +37,21 @@ _LONGEST_TITLE = 80
 _PLACE_IN_THE_FILE = re.compile(r"^profiles/.*?\.toml(, lines? [\d-]+)?: ")
 
 
-def draft_keys(lab: Path, register: Lab, cell: str, examples: Examples) -> dict[str, Any]:
+def draft_keys(lab_records: LabRecords, cell: str, examples: Examples) -> dict[str, Any]:
     """The profile that `inspect` drafts. If it recognises no column, one that has only the largest file."""
-    files = [FileInMemory(path.as_posix(), read()) for path, read in examples.items()]
+    contents = {path: read() for path, read in examples.items()}
+    paths = sorted(contents, key=lambda path: -len(contents[path]))
+    known = recall_cell(lab_records.lab, lab_records.index, cell)
     try:
-        keys = tomllib.loads(draft_profile_of(files, cell, lab).draft.text)
+        keys = tomllib.loads(draft_profile(paths, contents.__getitem__, cell, known, None).text)
     except InputError:
-        main = PurePath(max(files, key=lambda file: len(file.content)).name)
         asked = dict.fromkeys(("procedure", "sampling", "cycle"), PLACEHOLDER)
         record = {"kind": TEST, **asked, "instruments": PLACEHOLDER, "engine": {"serial": PLACEHOLDER}}
-        keys = {"kind": PROFILE, "cell": cell, "files": {"log": {"file": f"{{id}}{main.suffix}"}}, "record": record}
+        keys = {"kind": PROFILE, "cell": cell, "files": {"log": {"file": f"{{id}}{paths[0].suffix}"}}, "record": record}
     # A list of one placeholder would keep the cell's instruments out, and none can be chosen from an empty register.
     if keys["record"].get("instruments") in ([PLACEHOLDER], PLACEHOLDER):
         del keys["record"]["instruments"]
-        keys["record"] |= {"instruments": PLACEHOLDER} if register.instruments else {}
+        keys["record"] |= {"instruments": PLACEHOLDER} if lab_records.lab.instruments else {}
     return Spelled.of(Profile, keys).keys
 
 

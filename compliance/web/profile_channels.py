@@ -136,7 +136,7 @@ class ChannelTable:
             return own
         known, is_open = CHANNELS.get(channel), is_unclear or (is_there and own is None)
         units = [unit for unit in ("ms", *EVERY_UNIT) if not known or known.for_unit(unit).dimension.accepts(unit)]
-        options = offer(_OF_HYDROCARBONS if is_unclear else units, None if is_open else "As in the file")
+        options = offer(_OF_HYDROCARBONS if is_unclear else units, None if is_open else "Its own")
         put = partial(put_key, self._file, ("units", channel))
         value = stated or (PLACEHOLDER if is_open else "")
         row.unit = self._controls.add(

@@ -24,7 +24,7 @@ from compliance.web.profile_places import PlaceTable
 
 _HOLDS = {
     "": "Readings, or zeros and spans",
-    "keys": "Only single values, or nothing to read",
+    "keys": "Single values only",
     "map": "The engine's map",
     "schedule": "The cycle's schedule",
     "certificate": "A certificate",
@@ -89,6 +89,8 @@ class FileSection:
         if has_readings:
             self.meanings = [*self._list_meanings("mode"), *self._list_meanings("phase")]
             self.more = list(self._list_more(kind))
+            label, options = "Count only some rows, by the column", self._offer_columns("")
+            self.add_rows = controls.add(f"{self.name}.rows", label, "", self._add_rows, options=options)
             if file.get("gas_column"):
                 self._add_gas_rows()
         self.places = PlaceTable(controls, f"{self.name}.keys", file, example, kind)
@@ -156,8 +158,6 @@ class FileSection:
             held = f"This file has {name_some(labels, 12)}. " if (labels := self._list_labels(column)) else ""
             control.hint = f"{held}Put ; between values. {{id}} stands for the test's id."
             yield control
-        label, options = "Count only some rows, by the column", self._offer_columns("")
-        yield self._controls.add(f"{self.name}.rows", label, "", self._add_rows, options=options)
         if kind == TEST:
             yield self._add("phase", "The whole file is of", options=offer(_PHASES, "No single phase"))
             shown = self._find(file.get("gas_column", ""))
@@ -178,7 +178,8 @@ class FileSection:
         return (self._table and self._table.find(str(column))) or str(column) if column else ""
 
     def _add_rows(self, column: str) -> None:
-        put_key(self._file, ("rows", column), self._list_labels(column)[:MOST_LABELS] or ["{id}"])
+        labels = self._list_labels(column)
+        put_key(self._file, ("rows", column), labels if 0 < len(labels) <= MOST_LABELS else ["{id}"])
 
     def _put_gas_column(self, column: str) -> None:
         put_key(self._file, ["gas_column"], column)

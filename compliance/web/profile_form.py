@@ -57,7 +57,8 @@ class ProfileForm:
             for number, (role, file) in enumerate(keys["files"].items())
         ]
         taken = {section.example.name for section in self.files if section.example}
-        others = [path.as_posix() for path in examples if path.as_posix() not in taken]
+        # One file may be read twice, as for two of its sheets.
+        others = sorted((path.as_posix() for path in examples), key=taken.__contains__)
         options, hint = (
             (offer(others, ""), "") if others else (None, "Give the pattern of its name, like {id}.bags.csv.")
         )

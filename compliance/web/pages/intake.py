@@ -162,7 +162,11 @@ def cycle(name: str) -> ResponseReturnValue:
     summary, asked = record_called(name), request.args
     if summary.kind != MAP:
         abort(404, "A reference cycle is made from an engine map, and this record is none.")
-    cycles = list_cycles(view().lab_records.bundle_of(name))
+    checked = view().check(name)
+    if checked.evaluation.case is None:
+        raise InputError("No cycle is made, since the map cannot be read.", *checked.evaluation.errors)
+    bundle = checked.evaluation.case.bundle
+    cycles = list_cycles(bundle)
     made, errors = None, {}
     if chosen := asked.get("cycle"):
         has_modes = any(each.modes for each in cycles if each.name == chosen)
@@ -170,10 +174,7 @@ def cycle(name: str) -> ResponseReturnValue:
             seconds = _read_number("mode_time", "s", MODE_SECONDS) if has_modes else None
             if seconds is not None and not seconds.is_integer():
                 raise InputError("Give whole seconds.", fields=("mode_time",))
-            rate = _read_number("rate", "Hz", 1)
-            made = make_cycle(
-                view().folder / name, chosen, rate, None if seconds is None else int(seconds), view().folder
-            )
+            made = make_cycle(bundle, chosen, _read_number("rate", "Hz", 1), None if seconds is None else int(seconds))
         except InputError as error:
             errors[next(iter(error.fields), "")] = error.sentences
     if made and made.document and "download" in asked:
@@ -181,6 +182,7 @@ def cycle(name: str) -> ResponseReturnValue:
     page = render_template(
         "intake/cycle.html",
         summary=summary,
+        checked=checked,
         cycles=cycles,
         made=made,
         figure=draw_playback(made.playback) if made and made.playback else None,

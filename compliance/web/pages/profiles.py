@@ -43,7 +43,7 @@ def new(drop: str) -> ResponseReturnValue:
     examples, cell = _list_examples(found), found.choices.cell
     if request.method == "GET":
         strays = {path: examples[path] for path in list_strays(found, lab)} or examples
-        form = ProfileForm(profiles.draft_keys(lab, view().lab, cell, strays), view().lab, examples, request.form)
+        form = ProfileForm(profiles.draft_keys(view().lab_records, cell, strays), view().lab, examples, request.form)
         return _show(form, found, title=profiles.propose_title(lab, cell, form.kind))
     form = ProfileForm(_read_keys("keys"), view().lab, examples, request.form).applied()
     title = request.form.get("title", "")

@@ -34,7 +34,7 @@ async function redraw() {
 }
 
 form.addEventListener("change", ({ target }) => {
-  if (!target.matches("select, [type=radio]")) return;
+  if (!target.matches("select, [type=radio]") || target.closest(".adder")) return;
   const plot = target.closest("tr")?.querySelector("[type=radio]");
   if (plot) plot.checked = true;
   redraw();

@@ -91,7 +91,7 @@ def test_a_new_lab_gets_its_first_test_in_from_a_plain_log(browse, lab, tmp_path
 
     page.goto("/profiles")
     assert_usable(page)
-    page.get_by_role("link", name="cell-1-test").click()
+    page.get_by_role("link", name="cell-1-test", exact=True).click()
     expect(page.get_by_label("Column of Torque")).to_have_value("Load")
     expect(page.get_by_role("img", name="Speed: RPM")).to_be_visible()
 

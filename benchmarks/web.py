@@ -158,7 +158,7 @@ class Bench:
             for more in range(ROUNDS):
                 lengthen(lab / "tests" / name, ROWS + more, COLUMNS)
                 fresh.append(seconds_of(partial(user.see, address)))
-            assert 'class="verdict pass"' in user.see(address)
+            assert "<svg" in user.see(address)
             self.compare(f"{name} of {ROWS:,} rows, its log just replaced", fresh, TEST_PAGE)
             again = [seconds_of(partial(user.see, address)) for _ in range(ROUNDS)]
             self.compare(f"{name} of {ROWS:,} rows, opened again", again, TEST_PAGE)

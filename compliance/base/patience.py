@@ -48,7 +48,7 @@ class Once(Generic[T]):
 
 
 class Background:
-    """Does one kind of work for those in a hurry, one at a time. Of those that wait, only the latest gets its turn."""
+    """Does one kind of work for those in a hurry, one at a time. Work that was overtaken is dropped."""
 
     def __init__(self, doing: str, seconds_to_wait: float) -> None:
         self._doing = doing
@@ -61,14 +61,14 @@ class Background:
             self._latest = once
             if (begun := once.begun) is None:
                 begun = once.begun = monotonic()
-                threading.Thread(target=self._do, args=[once], daemon=True).start()
+                threading.Thread(target=self._do, args=[once, begun + self._seconds_to_wait], daemon=True).start()
             if not once.ended.wait(begun + self._seconds_to_wait - monotonic() if waits else 0):
                 raise NotReadyError(self._doing)
         return once.get()
 
-    def _do(self, once: Once[T]) -> None:
+    def _do(self, once: Once[T], awaited_until: float) -> None:
         # Whoever asks again gets the error.
         with self._turn, suppress(Exception):
-            if self._latest is once:
+            if self._latest is once or monotonic() < awaited_until:
                 once.get()
             once.begun = None

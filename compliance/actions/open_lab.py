@@ -22,6 +22,7 @@ from compliance.actions.standing import sort_reviews
 from compliance.actions.verdicts import Verdicts
 from compliance.base.errors import InputError
 from compliance.base.patience import Background, NotReadyError, Once, in_a_hurry
+from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import Evaluation
 from compliance.findings.finding import Verdict
 from compliance.lab.corrective_actions import find_open_actions
@@ -151,7 +152,8 @@ class LabView:
             name: judge(held.lab_records, held.summaries[name], one.verdict, one.faults)
             for name, one in outcomes.items()
         }
-        if new := history.list_new(judged):
+        # A mistake in lab.toml makes every record unreadable, which is no news of any of them.
+        if new := history.list_new(judged) if _has_a_sound_register(held) else {}:
             with in_a_hurry(False):
                 latest = self._open.look()._held
             new = {name: one for name, one in new.items() if latest.memo_of(name) is held.memo_of(name)}
@@ -295,6 +297,13 @@ class _Kept:
             if not outcome:
                 outcome.append(work())
         return outcome[0]
+
+
+def _has_a_sound_register(held: HeldLab) -> bool:
+    with suppress(InputError):
+        lab_in(held.lab_records.bundle)
+        return True
+    return False
 
 
 def _find_tests_in_doubt(lab_records: LabRecords) -> frozenset[str]:

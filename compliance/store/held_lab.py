@@ -1,13 +1,13 @@
 """A lab's records in memory. The next state of the lab is made from the last, by reading only what has changed."""
 
 import hashlib
-import os
 import posixpath
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from os.path import isfile
 from pathlib import Path
 
 from compliance.base.bundle import UNOPENED, Bundle, IndexedFiles, beside
@@ -100,7 +100,7 @@ class HeldLab:
 
     def __init__(self, folder: Path, versions: Versions, earlier: "HeldLab | None" = None) -> None:
         self.folder, self.versions = folder, versions
-        changed = list_changed(earlier.versions if earlier else {}, versions)
+        changed = earlier._list_changed(versions) if earlier else list_changed({}, versions)
         lab_file = read_lab_file(folder, versions)
         records = self._records = dict(earlier._records) if earlier else {}
         for name in filter(_could_be_a_record, changed):
@@ -112,6 +112,9 @@ class HeldLab:
 
         named = {table for record in records.values() for table in record.tables}
         self._maps = {path for record in records.values() if record.map_paths for path in record.map_paths}
+        for name in self._maps - records.keys():
+            if isfile(self.path_of(name)) and (outside := _read_record(self.path_of(name), name)):  # noqa: PTH113
+                self._maps.update(outside.tables)
         self.elsewhere = frozenset(named | self._maps).difference(versions)
         """The files that records name, and that a walk through the lab does not come upon."""
         self._named = named.difference(records)
@@ -119,6 +122,9 @@ class HeldLab:
         to_try = (self._named - earlier._named) | (self._named & changed) if earlier else self._named
         self._tables = {name: known[name] for name in (self._named - to_try) & known.keys()}
         self._tables |= {name: _Table() for name in to_try if can_be_read(self.path_of(name))}
+
+        self._locked = [name for name, record in records.items() if record.content == UNOPENED]
+        self._locked += (self._named - self._tables.keys()) & versions.keys()
 
         held = {name: record.content for name, record in records.items()}
         index = _HeldIndex(held, lab_file or b"", records.values())
@@ -139,8 +145,8 @@ class HeldLab:
 
     def after(self, versions: Versions) -> "HeldLab":
         """The lab with these versions of its files. That is this one, if they differ in no record and no table."""
-        changed = list_changed(self.versions, versions)
-        if any(name == LAB_FILE or name in self._named or _could_be_a_record(name) for name in changed):
+        drawn_on = {LAB_FILE, *self._named, *self._maps}
+        if any(name in drawn_on or _could_be_a_record(name) for name in self._list_changed(versions)):
             return HeldLab(self.folder, versions, self)
         return self
 
@@ -163,7 +169,11 @@ class HeldLab:
         """Whether a record names a file that is there and is not held: a map outside the lab, or too large a table."""
         record, files = self._records[name], self.lab_records.bundle.files
         others = (file for file in (*record.tables, *(record.map_paths or ())) if file not in files)
-        return any(map(os.path.isfile, map(self.path_of, others)))
+        return any(map(isfile, map(self.path_of, others)))
+
+    def _list_changed(self, versions: Versions) -> set[str]:
+        """A file that another program had locked counts as changed once it can be read."""
+        return list_changed(self.versions, versions).union(name for name in self._locked if _opens(self.path_of(name)))
 
     def _find_affected(self, changed: set[str], index: RecordIndex, earlier: "HeldLab") -> set[str]:
         """The records whose bundles may differ from before. `RecordIndex.needed_by` says what goes into one."""
@@ -187,7 +197,9 @@ class HeldLab:
         return affected | {
             name
             for name, record in records.items()
-            if record.is_a_family or (has_a_map and record.map_paths is not None)
+            if record.is_a_family
+            or (has_a_map and record.map_paths is not None)
+            or (record.map_paths and records.keys().isdisjoint(record.map_paths))
         }
 
 
@@ -254,6 +266,10 @@ def _path_of(folder: Path, name: str) -> Path:
 
 def _could_be_a_record(name: str) -> bool:
     return (name.lower().endswith(".toml") and posixpath.basename(name) != LAB_FILE) or is_workbook_name(name)
+
+
+def _opens(path: Path) -> bool:
+    return can_be_read(path) and _read_or_mark(path) != UNOPENED
 
 
 def _read_or_mark(path: Path) -> bytes:

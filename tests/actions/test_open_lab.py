@@ -11,8 +11,9 @@ import compliance
 from compliance.actions.history import read_history, start_history
 from compliance.actions.open_lab import OpenLab
 from compliance.actions.status import find_status
+from compliance.base.bundle import UNOPENED
 from compliance.base.patience import Background, NotReadyError, Once, in_a_hurry
-from compliance.store import watching
+from compliance.store import held_lab, watching
 from compliance.store.bundles import Folders
 from compliance.store.held_lab import HeldLab
 
@@ -128,11 +129,35 @@ def test_a_failure_that_a_list_has_shown_is_in_the_history(lab, opened):
     ]
 
 
-def test_a_verdict_that_another_file_changed_is_entered(lab, opened):
+def test_a_verdict_that_the_policy_changed_is_entered_and_a_mistake_in_it_is_not(lab, opened):
+    lab.propane(101.5, "P-1")
     start_history(lab.folder)
-    lab.register.set(nmae="Lab")
-    assert verdicts(opened)[CHECK] == "unreadable"
-    assert opened.look().history.timeline.records[CHECK].verdict == "unreadable"
+    for keys, shown in (
+        ({"policy": {"limits": {"cvs.propane": {"max": "1 %"}}}}, "fail"),
+        ({"nmae": "A"}, "unreadable"),
+    ):
+        lab.register.set(**keys)
+        assert verdicts(opened)[CHECK] == shown
+        assert opened.look().history.timeline.records[CHECK].verdict == "fail"
+
+
+def test_a_record_that_was_locked_is_read_once_it_is_free(lab, monkeypatch):
+    opened = OpenLab(lab.folder)
+    with monkeypatch.context() as locked:
+        locked.setattr(held_lab, "_read_or_mark", lambda path: UNOPENED if "P-1" in path.parts else path.read_bytes())
+        assert verdicts(opened)[CHECK] == "unreadable"
+    (lab.folder / "notes.txt").touch()
+    assert verdicts(opened)[CHECK] == "pass"
+
+
+def test_a_map_outside_the_lab_counts_as_it_does_for_the_command(example, tmp_path):
+    outside = (example.folder / "maps" / "MAP-0451").rename(tmp_path / "map")
+    name = "tests/T-402/record.toml"
+    example.record("T-402").set(engine_map={"record": "../../../map"})
+    opened = OpenLab(example.folder)
+    assert [opened.look().verdict_of(name) for _ in range(2)] == ["pass", "pass"]
+    (outside / "export.csv").write_text("torn")
+    assert opened.look().verdict_of(name) == "incomplete"
 
 
 def test_an_old_view_does_not_undo_a_later_change(lab, opened):

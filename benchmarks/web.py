@@ -231,11 +231,14 @@ class Bench:
             saves = []
             for name, page in LISTS.items():
                 saves.append(seconds_of(user.save))
-                first = seconds_of(partial(user.ask, page))
-                complete = first + seconds_of(partial(user.see, page))
-                is_met = first <= LIST * self.baseline
-                self.tell(f"{name}, just after a save", f"answers in {first:.2f} s", is_met)
-                self.tell("", f"is known to be complete after {complete:.2f} s")
+                start = time.perf_counter()
+                is_partial = "data-refresh" in user.ask(page)
+                first = time.perf_counter() - start
+                complete = first + (seconds_of(partial(user.see, page)) if is_partial else 0)
+                words = (
+                    f"answers in {first:.2f} s, complete in {complete:.2f} s, or {complete / self.baseline:.2f} times"
+                )
+                self.tell(f"{name}, just after a save", words, complete <= LIST * self.baseline)
                 user.see(LISTS["Today"])
             self.tell("Opening a form, saving it and seeing the record", f"{median(saves):.2f} s")
             if with_all_verdicts:

@@ -73,6 +73,8 @@ def managed_process() -> Iterator[None]:
 @contextmanager
 def running_until_stopped() -> Iterator[None]:
     """For a command that is meant to end with Ctrl-C, or when the system asks it to."""
+    import multiprocessing
+
     progress.pause()
     gc.set_threshold(*FOR_A_SERVER)
     sys.setswitchinterval(SECONDS_OF_A_TURN)
@@ -80,3 +82,6 @@ def running_until_stopped() -> Iterator[None]:
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         yield
+    # Python would wait for an audit to end. A save that this cuts short is taken back.
+    for worker in multiprocessing.active_children():
+        worker.kill()

@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 import secrets
-import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -14,10 +14,12 @@ from time import monotonic
 from typing import Any
 
 from compliance.base.errors import InputError
+from compliance.base.helper_process import serve_the_parent
 from compliance.base.progress import Stage, heard_by
 
-MOST_AT_ONCE = 2
-MOST_KEPT = 20
+MOST_AT_ONCE = 4
+MOST_KEPT = 40
+NICENESS = 10
 SECONDS_BETWEEN_NEWS = 0.2
 WAITING = Stage("Waiting for its turn")
 
@@ -123,11 +125,7 @@ def _send(name: str, stage: Stage) -> None:
 def _prepare_worker(queue: "SimpleQueue[tuple[str, Stage] | None]") -> None:
     global _news
     _news = queue
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with_the_server, daemon=True).start()
-
-
-def _leave_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
+    serve_the_parent()
+    # The pages go first. Windows has no such call, and there an audit shares the processor with them.
+    if sys.platform != "win32":
+        os.nice(NICENESS)

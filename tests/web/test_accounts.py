@@ -14,9 +14,27 @@ from compliance.web.logins import Logins
 from tests.support.web import assert_usable, list_addresses, make_site, read_folder, text_of
 
 PASSWORD = "a long pássword"
-# The only pages to which an auditor may send anything. None of them writes into the lab.
-OPEN_TO_AUDITORS = {"session.who", "session.log_in", "session.log_out", "session.account"}
-KEPT_FOR_REVIEWERS = {"accounts.index", "changes.withdraw"}
+# The only pages to which an auditor may send anything. None of them changes a record.
+OPEN_TO_AUDITORS = {
+    "session.who",
+    "session.log_in",
+    "session.log_out",
+    "session.account",
+    "audit.start",
+    "verify.start",
+    "reports.verify",
+    "reports.make_unsigned",
+}
+KEPT_FOR_REVIEWERS = {
+    "accounts.index",
+    "setup.start",
+    "mending.mend",
+    "changes.withdraw",
+    "keys.new",
+    "reviews.sign",
+    "reports.sign",
+    "reports.approve",
+}
 
 
 @pytest.fixture

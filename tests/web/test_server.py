@@ -131,3 +131,10 @@ def test_the_page_of_slow_work_shows_its_progress_and_then_its_error(folder):
     may_end.set()
     assert "Counting: 3 of 7" in web.text_of(waiting)
     assert web.text_of(client.get(f"/jobs/{job.id}")) == "Slow work a.toml is wrong. Go back"
+
+
+def test_an_outcome_is_shown_only_by_its_own_page(folder):
+    client = web.Client.of(folder)
+    job = client.app.extensions["site"].jobs.start("Other work", dict, "session.who", "/")
+    assert job.outcome == {}
+    assert client.get(f"/verify/{job.id}").request.path == "/who"

@@ -5,13 +5,13 @@ makes the save count. Whoever finds a journal without its entry, and no writer a
 """
 
 import os
-import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from time import monotonic
 
+from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from compliance.base.bundle import stays_inside
@@ -42,23 +42,21 @@ class Journal(BaseModel):
 def locked(lab: Path, seconds: float = SECONDS_TO_WAIT) -> Iterator[None]:
     """Let one program at a time save. A save that was cut short is taken back first."""
     with Repository(lab) as repository:
-        lock = repository.path / LOCK
         with repository.writing():
-            if not lock.exists():
-                repository.make_folder(repository.path)
-                lock.touch()
-                with suppress(OSError):
-                    lock.chmod(repository.mode & 0o666)
-        # The database stays empty. It is here for the system's own lock, which ends with its process on any system.
-        try:
-            with closing(sqlite3.connect(lock, timeout=seconds)) as connection:
-                connection.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-                _take_back(repository)
-                yield
-        except sqlite3.Error as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            repository.make_folder(repository.path)
+            # Only the system's own lock is sure to end with its process.
+            lock = FileLock(
+                repository.path / LOCK, mode=repository.mode & 0o666, fallback_to_soft=False, preserve_lock_file=True
+            )
+            try:
+                lock.acquire(seconds)
+            except Timeout:
                 raise BusyError("Another program is saving in this lab. Try again in a minute.") from None
-            raise InputError(f"{lock} cannot be locked ({error}). Check the folder's permissions.") from None
+        try:
+            _take_back(repository)
+            yield
+        finally:
+            lock.release()
 
 
 def wait_or_take_back(lab: Path) -> None:

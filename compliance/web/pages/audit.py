@@ -62,7 +62,7 @@ def outcome(job: str) -> str:
 
 @pages.get("/audit/<job>/records")
 def records(job: str) -> str:
-    audit: KeptAudit = outcome_of(job)
+    audit: KeptAudit = outcome_of(job, "audit.outcome")
     verdict = request.args.get("verdict")
     rows = [row for row in audit.records if verdict in (None, "", row.verdict) and _has_the_words(row)]
     return _show("audit/records.html", job, page=Page(rows), verdicts=list(Verdict), kind_titles=KIND_TITLES)
@@ -71,7 +71,7 @@ def records(job: str) -> str:
 @pages.post("/audit/<job>")
 @needs(Role.TECHNICIAN)
 def answer(job: str) -> ResponseReturnValue:
-    audit: KeptAudit = outcome_of(job)
+    audit: KeptAudit = outcome_of(job, "audit.outcome")
     key = request.form.get("key", "")
     try:
         answer_anomaly(site().lab.folder, audit, key, request.form.get("reason", ""), visitor().name)
@@ -83,7 +83,7 @@ def answer(job: str) -> ResponseReturnValue:
 
 @pages.get("/audit/<job>/audit.<suffix>")
 def document(job: str, suffix: str) -> Response:
-    audit: KeptAudit = outcome_of(job)
+    audit: KeptAudit = outcome_of(job, "audit.outcome")
     content = audit.documents.get(f".{suffix}") or abort(404, "This audit has no such file.")
     return download(content, f"audit-{audit.began:%Y-%m-%d-%H%M}.{suffix}")
 
@@ -131,7 +131,7 @@ def _describe_job(job: Job) -> dict[str, object]:
 
 
 def _show_findings(job: str, errors: Mapping[str, str]) -> str:
-    audit: KeptAudit = outcome_of(job)
+    audit: KeptAudit = outcome_of(job, "audit.outcome")
     topic, status = request.args.get("topic"), request.args.get("status")
     rows = [
         row
@@ -144,7 +144,7 @@ def _show_findings(job: str, errors: Mapping[str, str]) -> str:
 
 
 def _show(template: str, job: str, **context: object) -> str:
-    audit: KeptAudit = outcome_of(job)
+    audit: KeptAudit = outcome_of(job, "audit.outcome")
     return render_template(
         template,
         job=job,

@@ -22,10 +22,11 @@ def start_job(title: str, work: Callable[[], Any], then: str, back: str | None =
     return redirect(url_for("jobs.follow", job=job.id), 303)
 
 
-def outcome_of(job: str) -> Any:
+def outcome_of(job: str, shown_by: str | None = None) -> Any:
     """What the work returned. If it is not finished, or has failed, the browser is sent to the page that says so."""
     found = _find(job)
-    if not found.future.done() or found.future.exception():
+    is_of_this_page = found.then == (shown_by or request.endpoint)
+    if not (is_of_this_page and found.future.done()) or found.future.exception():
         abort(redirect(url_for("jobs.follow", job=job)))
     return found.outcome
 

@@ -1,5 +1,6 @@
 """The verdicts that lists show. They are worked out when they are asked for, by another process."""
 
+import gc
 import logging
 import threading
 from collections.abc import Sequence
@@ -95,6 +96,8 @@ class Verdicts:
 
 
 def _warm_up() -> None:
+    # Each record makes many small objects, and few cycles.
+    gc.set_threshold(50_000, 10, 10)
     installed_checks()
     expectations.warm_up()
 

@@ -40,7 +40,7 @@ def write_large_lab(folder: Path, records: int) -> Path:
         of_a_round = [*(name for name in originals if name.startswith("calibrations/")), *[TEST] * TESTS_A_ROUND]
         numbers, names = iter(range(records - len(originals))), cycle(of_a_round)
         for weeks in count(1):
-            copies = {}
+            copies: dict[str, Judged] = {}
             for _, number in zip(of_a_round, numbers, strict=False):
                 name = next(names)
                 copies |= _copy(lab, name, originals[name], number, timedelta(weeks=weeks))

@@ -191,7 +191,7 @@ class Bench:
             user.see(page)
         for name, address in (("a report", "/unsigned/tests/T-402/record.toml"), ("an audit", "/audit")):
             user.post(address, {"format": ".html"})
-            job, seconds = user.place, []
+            job, seconds = user.place, list[float]()
             while user.ask(job) and user.place == job:
                 seconds += (seconds_of(partial(user.see, page)) for page in LISTS.values())
             self.compare(f"{len(seconds)} lists during {name}", seconds, LIST)

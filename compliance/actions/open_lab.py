@@ -289,7 +289,9 @@ class _Kept:
     """Outcomes by key, of which only the latest are kept. Threads that ask for the same one share the work."""
 
     def __init__(self, most: int) -> None:
-        self._slot_of = lru_cache(most)(lambda key: (threading.RLock(), []))
+        self._slot_of: Callable[[Hashable], tuple[threading.RLock, list[Any]]] = lru_cache(most)(
+            lambda key: (threading.RLock(), [])
+        )
 
     def get(self, key: Hashable, work: Callable[[], Any]) -> Any:
         lock, outcome = self._slot_of(key)

@@ -65,7 +65,7 @@ def find_related_records(summaries: Iterable[RecordSummary], record: UsesInstrum
     alike = {None, *(name for name in named if any(lab.could_be_one(name, wanted) for wanted in instruments))}
     related = [
         summary
-        for summary in list_in_time(alike.union(filter(lab.lacks, named)))
+        for summary in list_in_time(alike | {name for name in named if lab.lacks(name)})
         if summary.instrument in alike or any(summary.could_be_of(wanted, lab) for wanted in instruments)
     ]
     if isinstance(record, PropaneCheck):

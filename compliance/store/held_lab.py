@@ -98,11 +98,14 @@ class Memo:
 class HeldLab:
     """Every name is a path from the lab's folder, and may lead out of it. Threads may share one."""
 
+    _records: dict[str, _Record]
+    _tables: dict[str, _Table]
+
     def __init__(self, folder: Path, versions: Versions, earlier: "HeldLab | None" = None) -> None:
         self.folder, self.versions = folder, versions
         changed = earlier._list_changed(versions) if earlier else list_changed({}, versions)
         lab_file = read_lab_file(folder, versions)
-        records = self._records = dict(earlier._records) if earlier else {}
+        records = dict(earlier._records) if earlier else {}
         for name in filter(_could_be_a_record, changed):
             if name in versions and (record := _read_record(folder / name, name)):
                 records[name] = record

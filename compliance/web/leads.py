@@ -20,7 +20,7 @@ from compliance.reports.finding_groups import lines_to_add
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.lab_changes import show_value
 from compliance.web.access import visitor
-from compliance.web.register_tables import find_table, table_called
+from compliance.web.register.tables import find_table, table_called
 from compliance.web.site import view
 
 # The page that does a command's work, by the command's first words.

@@ -24,8 +24,8 @@ from compliance.scaffolds.outline_of_tests import PM
 from compliance.web.access import needs, visitor
 from compliance.web.files import download
 from compliance.web.paging import Page
-from compliance.web.register_editor import Editor, Row
-from compliance.web.register_tables import SAMPLINGS, list_in_use, list_parts, open_sound_file, table_called
+from compliance.web.register.editor import Editor, Row
+from compliance.web.register.tables import SAMPLINGS, list_in_use, list_parts, open_sound_file, table_called
 from compliance.web.site import site, view
 
 pages = Blueprint("cells", __name__)

@@ -21,12 +21,18 @@ from compliance.records.numbers import leading_number
 from compliance.reports.charts.previews import draw_playback
 from compliance.scaffolds.labels import label_choice
 from compliance.web.access import needs, visitor
+from compliance.web.bringing_in.import_form import (
+    list_origins,
+    make_inputs,
+    name_part,
+    read_values,
+    reword_for_an_import,
+)
+from compliance.web.bringing_in.profile_channels import CHANNEL_LABELS
+from compliance.web.bringing_in.profile_places import NO_SUCH_KEY
 from compliance.web.files import download, list_uploads
-from compliance.web.import_form import list_origins, make_inputs, name_part, read_values, reword_for_an_import
 from compliance.web.key_inputs import find_offered_key, group_by_table, label_dotted, list_offered_keys
 from compliance.web.pages.jobs import outcome_of, start_job
-from compliance.web.profile_channels import CHANNEL_LABELS
-from compliance.web.profile_places import NO_SUCH_KEY
 from compliance.web.site import record_called, site, view
 
 pages = Blueprint("intake", __name__)

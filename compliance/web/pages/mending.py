@@ -21,7 +21,7 @@ from compliance.records.reading.toml_mending import toml_text
 from compliance.scaffolds.lab_changes import clear_placeholders
 from compliance.scaffolds.lab_limits import find_limit
 from compliance.web.access import needs, visitor
-from compliance.web.register_tables import find_table
+from compliance.web.register.tables import find_table
 from compliance.web.site import site
 
 pages = Blueprint("mending", __name__)

@@ -17,9 +17,9 @@ from compliance.importing.comparison import list_changes
 from compliance.importing.profiles import OpenProfile, open_profile
 from compliance.importing.searching import StoredProfile, list_profiles
 from compliance.web.access import needs, visitor
+from compliance.web.bringing_in.profile_file import read_pattern
+from compliance.web.bringing_in.profile_form import ProfileForm
 from compliance.web.pages.intake import drop_called
-from compliance.web.profile_file import read_pattern
-from compliance.web.profile_form import ProfileForm
 from compliance.web.site import view
 
 pages = Blueprint("profiles", __name__)

@@ -37,8 +37,8 @@ from compliance.web.access import needs, visitor
 from compliance.web.field_parts import Input
 from compliance.web.files import download, list_uploads
 from compliance.web.paging import Page
-from compliance.web.register_editor import Editor, Row
-from compliance.web.register_tables import ROLES, Table, describe_state, list_tables, open_sound_file, table_called
+from compliance.web.register.editor import Editor, Row
+from compliance.web.register.tables import ROLES, Table, describe_state, list_tables, open_sound_file, table_called
 from compliance.web.site import site, view
 
 pages = Blueprint("setup", __name__)

@@ -26,11 +26,11 @@ from compliance.records.reading.spelling import Spelled
 from compliance.records.shapes import Shape
 from compliance.scaffolds.labels import label_key, reword_for_a_page
 from compliance.scaffolds.request import FAMILY
+from compliance.web.bringing_in.profile_controls import Control, Controls, offer, put_list
+from compliance.web.bringing_in.profile_file import FileSection, read_pattern
+from compliance.web.bringing_in.profile_places import NO_SUCH_KEY
 from compliance.web.field_parts import Input
 from compliance.web.key_inputs import KeyInputs, find_offered_key, list_offered_keys
-from compliance.web.profile_controls import Control, Controls, offer, put_list
-from compliance.web.profile_file import FileSection, read_pattern
-from compliance.web.profile_places import NO_SUCH_KEY
 
 # These get no field that would invite one value for all the tests.
 _OF_EACH_TEST = ("id", "date", "engine.serial")

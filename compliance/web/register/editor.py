@@ -21,7 +21,7 @@ from compliance.scaffolds.lab_changes import Change, Path, RefusedError, show_va
 from compliance.web.access import visitor
 from compliance.web.field_parts import Input
 from compliance.web.fields import Form
-from compliance.web.register_tables import Table, choose_options
+from compliance.web.register.tables import Table, choose_options
 from compliance.web.site import site
 
 

@@ -20,7 +20,7 @@ from compliance.tables.column_mapping import Wanted
 from compliance.tables.loading import CAN_BE_DRY
 from compliance.tables.proposing.proposal import MAY_COUNT_PROPANE
 from compliance.tables.reader import NOT_QUANTITIES
-from compliance.web.profile_controls import Control, Controls, Options, offer, put_key
+from compliance.web.bringing_in.profile_controls import Control, Controls, Options, offer, put_key
 
 CHANNEL_LABELS = {name: capital(channel.label) for name, channel in CHANNELS.items()} | {
     name: capital(name.replace("_", " ")) for name in POINT_COLUMNS

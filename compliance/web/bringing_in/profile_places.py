@@ -20,8 +20,8 @@ from compliance.records.reading.form_values import typed_as
 from compliance.records.shapes import Shape
 from compliance.scaffolds.labels import reword_for_a_page
 from compliance.tables.sources import TIME, NoValueError, SourceReader
+from compliance.web.bringing_in.profile_controls import Control, Controls, Options, offer, put_key
 from compliance.web.key_inputs import find_offered_key, label_dotted
-from compliance.web.profile_controls import Control, Controls, Options, offer, put_key
 
 _WAYS = ("label", "column")
 _LAST_DAY = datetime(2026, 12, 31)

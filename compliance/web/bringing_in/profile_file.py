@@ -17,10 +17,10 @@ from compliance.records.placeholders import PLACEHOLDER, is_placeholder
 from compliance.records.profile import gas_of
 from compliance.scaffolds.labels import in_words
 from compliance.scaffolds.usual_units import list_units_like
+from compliance.web.bringing_in.profile_channels import ChannelTable
+from compliance.web.bringing_in.profile_controls import Control, Controls, Options, offer, put_key, put_list
+from compliance.web.bringing_in.profile_places import PlaceTable
 from compliance.web.key_inputs import label_dotted
-from compliance.web.profile_channels import ChannelTable
-from compliance.web.profile_controls import Control, Controls, Options, offer, put_key, put_list
-from compliance.web.profile_places import PlaceTable
 
 _HOLDS = {
     "": "Readings, or zeros and spans",

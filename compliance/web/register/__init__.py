@@ -1,0 +1,1 @@
+"""The lists and the forms of `lab.toml`."""

@@ -128,7 +128,7 @@ def add_flags(sentences: Sequence[str], fields: Sequence[str]) -> list[str]:
     if not fields:
         return list(sentences)
     *earlier, last = sentences
-    if flags := [flag_of(field) for field in fields if field != "password"]:
+    if flags := [flag_of(field) for field in fields if field not in ("password", "name")]:
         ending = "?" if last.endswith("?") else "."
         last = f"{last.removesuffix(ending)} ({listed(flags)}){ending}"
     if "password" in fields:

@@ -1,12 +1,13 @@
 """An error of a use case names fields, and the terminal names the flags."""
 
 import ast
+from importlib.util import find_spec
 from pathlib import Path
 
+import grimp
 import pytest
 from typer.main import get_command
 
-import compliance
 from compliance.cli import app
 from compliance.cli.options import add_flags, flag_of
 
@@ -29,14 +30,20 @@ def test_every_field_that_an_error_names_is_a_flag():
     flags = {
         flag for command in get_command(app).commands.values() for option in command.params for flag in option.opts
     }
+    # What only the pages reach names the fields of their forms.
+    graph = grimp.build_graph("compliance", cache_dir=None)
+    graph.remove_module("compliance.web.app")
+    of_commands = graph.find_upstream_modules("compliance.cli", as_package=True)
+    of_pages = graph.find_upstream_modules("compliance.web.pages", as_package=True) - of_commands
+    of_pages |= graph.find_descendants("compliance.web.pages")
     fields = set()
-    for file in Path(compliance.__file__).parent.rglob("*.py"):
-        text = file.read_text(encoding="utf-8")
+    for module in graph.modules - of_pages:
+        text = Path(find_spec(module).origin).read_text(encoding="utf-8")
         for node in ast.walk(ast.parse(text)) if "fields=(" in text else ():
             if isinstance(node, ast.keyword) and node.arg == "fields" and isinstance(node.value, ast.Tuple):
                 fields |= {field.value for field in node.value.elts if isinstance(field, ast.Constant)}
     assert "force" in fields
-    assert {field for field in fields if flag_of(field) not in flags} <= {"password"}
+    assert {field for field in fields if flag_of(field) not in flags} <= {"password", "name"}
 
 
 @pytest.mark.parametrize(

@@ -165,6 +165,7 @@ def test_the_command_makes_changes_and_closes_an_account(run, accounts, tmp_path
     monkeypatch.setenv("COMPLIANCE_ACCOUNT_PASSWORD", PASSWORD)
     assert "give its role (--role)" in run("account", lab, "Chemist", "--new-password").output
     assert run("account", lab, "Chemist").exit_code == 2
+    assert run("account", lab, "?", "--role", "auditor").output.endswith("in at most 100 characters.\n")
     run("account", lab, "Chemist", "--role", "auditor")
     run("account", lab, "chemist", "--role", "technician")
     assert accounts.authenticate("Chemist", PASSWORD).role is Role.TECHNICIAN

@@ -78,6 +78,8 @@ def running_until_stopped() -> Iterator[None]:
     progress.pause()
     gc.set_threshold(*FOR_A_SERVER)
     sys.setswitchinterval(SECONDS_OF_A_TURN)
+    # Python's own helper frees the locks of workers that were killed, and would warn the user that it had to.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from compliance.actions.authority import GUARDED_KEYS, acting_as
 from compliance.actions.history import list_lost_files, require_reason
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import Edit, enter_remark, save_files
@@ -17,7 +18,6 @@ from compliance.records.lab import LAB_FILE
 from compliance.records.words import normalize_word
 
 LONGEST_REMARK = 5000
-_KEPT_BY_REVIEWERS = ("people", "policy")
 
 
 def find_life(view: LabView, name: str, gone: str = "") -> Life | None:
@@ -66,7 +66,7 @@ def is_for_reviewers(view: LabView, change: Change) -> bool:
     """Whether a change is to the lab's people or its policy, or cannot be told not to be."""
     files = Listed.of(change, view.history.read).files if change.name == LAB_FILE else ()
     differences = (one for file in files for one in file.differences)
-    return any(not one.is_key or normalize_word(one.place).startswith(_KEPT_BY_REVIEWERS) for one in differences)
+    return any(not one.is_key or normalize_word(one.place).startswith(GUARDED_KEYS) for one in differences)
 
 
 def explain_changes(view: LabView, changes: Sequence[Change], reason: str, by: str) -> None:
@@ -86,7 +86,9 @@ def restore_life(view: LabView, life: Life, by: str) -> str:
     if not lost:
         raise InputError(f"No file of {life.latest.label} is missing.")
     edits = [Edit(name, view.history.read(version)) for name, version in lost.items()]
-    save_files(view.folder, edits, by, "Put back from the history.")
+    # What was decided in them is not decided anew.
+    with acting_as(None):
+        save_files(view.folder, edits, by, "Put back from the history.")
     return life.name if life.paths else edits[-1].name
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from compliance.actions.authority import require_authority
 from compliance.actions.check import check_records
 from compliance.actions.files import (
     AnyPath,
@@ -23,18 +24,20 @@ from compliance.actions.imports import Imported, file_attempts
 from compliance.actions.register import LabChanged, import_register
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
+from compliance.importing.draft import Draft
 from compliance.importing.filed import FiledRecords
-from compliance.importing.filing import Filing, Outcome
+from compliance.importing.filing import Filing, Outcome, choose_folder
 from compliance.importing.record_text import write_record
 from compliance.importing.sheet_records import SheetRecords
 from compliance.records.index import RecordIndex
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name
 from compliance.records.reading.form_sheets import RecordSheet, read_record_sheets
-from compliance.records.summary import RecordSummary
+from compliance.records.summary import RECORD_FILE, RecordSummary
 from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
+from compliance.store.places import require_inside
 
 _ADVICE = "Correct the sheet, whose readings are the rows of points.csv."
 
@@ -111,8 +114,18 @@ def _import_sheets(sheets: list[RecordSheet], folder: Path, workbook: File, forc
             taken.add(edited.name)
             yield _remake(sheet, edited, records, root / edited.name, folder)
         else:
-            attempts.append((sheet.place, partial(records.draft_new, sheet)))
+            attempts.append((sheet.place, partial(_draft, records, sheet, folder, workbook)))
     yield from file_attempts(attempts, folder, Folders(folder), filed, advice=_ADVICE)
+
+
+def _draft(records: SheetRecords, sheet: RecordSheet, lab: Path, workbook: File) -> list[Draft]:
+    """A workbook that was sent from elsewhere is held to what its sender could save."""
+    drafts = records.draft_new(sheet)
+    for draft in drafts if isinstance(workbook, FileInMemory) else ():
+        name, content = f"{choose_folder(draft.keys['kind'], str(draft.keys['id']))}/{RECORD_FILE}", write_record(draft)
+        require_inside(lab, name, content)
+        require_authority(name, content, b"")
+    return drafts
 
 
 def _remake(sheet: RecordSheet, edited: RecordSummary, records: SheetRecords, path: Path, lab: Path) -> Imported:

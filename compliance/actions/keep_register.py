@@ -39,8 +39,6 @@ from compliance.scaffolds.lab_changes import (
 from compliance.scaffolds.lab_limits import find_idle_policy
 from compliance.store.files import read_file
 
-# Only a reviewer changes these.
-GUARDED_TABLES = ("people", "policy")
 _LOGO_SUFFIXES = (".png", ".jpg", ".jpeg", ".svg")
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from compliance.actions.authority import require_authority
 from compliance.actions.entering import enter_seen, now
 from compliance.actions.history import has_history, start_history
 from compliance.actions.lab_files import LabFiles
@@ -160,6 +161,7 @@ def _list_changed(lab: Path, edits: Sequence[Edit]) -> dict[str, tuple[bytes | N
     for edit in changed:
         require_size(edit.name, len(edit.content))
         require_inside(lab, edit.name, edit.content, present.get(edit.name, b""))
+        require_authority(edit.name, edit.content, present.get(edit.name, b""))
         if edit.name in present and not os.access(paths[edit.name], os.W_OK):
             raise InputError(f"{edit.name} is read-only, so nothing was saved. Check its permissions.")
     changed.sort(key=lambda edit: is_among_records(edit.name, {edit.name: edit.content}))

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from compliance.actions.authority import require_right_to
 from compliance.actions.files import FileInMemory
 from compliance.actions.import_workbook import import_workbook
 from compliance.actions.imports import Imported
-from compliance.actions.keep_register import GUARDED_TABLES
 from compliance.actions.register import list_typed_changes
 from compliance.actions.saving import changing, claim, require_inside
-from compliance.base.errors import InputError
 from compliance.importing.filing import Outcome
 from compliance.lab.tests_in_doubt import casts_doubt
 from compliance.records.lab import LAB_FILE
@@ -38,12 +37,11 @@ class WorkbookOutcome:
     skipped: tuple[str, ...]
 
 
-def take_workbook(lab: Path, upload: FileInMemory, by: str, is_a_reviewer: bool) -> WorkbookOutcome:
+def take_workbook(lab: Path, upload: FileInMemory, by: str) -> WorkbookOutcome:
     """Import it as if it lay in the lab's folder, and enter what it changes under its sender's name."""
     with changing(lab, [LAB_FILE]):
         changes = list_typed_changes(lab, lab / upload.name, upload.content)
-        if not is_a_reviewer and any(change.path[0] in GUARDED_TABLES for change in changes):
-            raise InputError(f"{upload.name} changes the lab's people or its policy. Ask a reviewer to upload it.")
+        require_right_to(change.path[0] for change in changes)
         before = read_file(lab / LAB_FILE, LAB_FILE)
         if paths := [change for change in changes if len(change.path) == 1]:
             require_inside(lab, LAB_FILE, apply_changes(before, paths, {})[0], before)

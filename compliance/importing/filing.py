@@ -158,4 +158,6 @@ def choose_folder(kind: str, record_id: str) -> str:
 
 def _name_folder(record_id: str) -> str:
     name = re.sub(r"[^\w.+-]+", "-", record_id)[:_LONGEST_FOLDER].strip(".-") or "record"
+    # A folder with that ending would be taken for a broken record, or for the file of another lab.
+    name = re.sub(r"(?i)\.(toml)$", r"-\1", name)
     return f"_{name}" if _RESERVED_BY_WINDOWS.fullmatch(name) else name

@@ -17,6 +17,7 @@ from compliance.records.reading.document import path_of
 from compliance.records.reading.parse import read_document
 from compliance.records.summary import read_keys_leniently
 from compliance.records.words import normalize_word
+from compliance.store.extracted_report import MANIFEST_FILE
 
 RESERVED_BY_WINDOWS = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 _NOT_ON_WINDOWS = re.compile(r'[<>:"\\|?*\x00-\x1f\ud800-\udfff]|[. ]$')
@@ -45,7 +46,8 @@ def require_new_places(lab: Path, names: Iterable[str]) -> None:
     places = {place for name in map(PurePosixPath, names) for place in (name, *name.parents[:-1])}
     beside_them: dict[PurePosixPath, dict[str, str]] = {}
     for place in sorted(places):
-        if place.parent.name and (_fold(place.name) == LAB_FILE or os.path.lexists(lab / place.parent / LAB_FILE)):
+        is_of_another = _fold(place.name) == LAB_FILE or os.path.lexists(lab / place.parent / LAB_FILE)
+        if (place.parent.name and is_of_another) or _fold(place.name) == MANIFEST_FILE:
             raise InputError(f"{printable(str(place))} would be a part of another lab. Choose another name.")
         if os.path.lexists(lab / place):
             continue

@@ -1,24 +1,14 @@
 """Who is asking, and what they may do."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TypeVar
 
 from flask import g
 
 from compliance.actions.accounts import Role
+from compliance.actions.authority import Visitor
 
 View = TypeVar("View", bound=Callable[..., object])
-
-
-@dataclass(frozen=True)
-class Visitor:
-    name: str
-    """As the lab's records and its history know them. With the token, it is empty until they have said."""
-    role: Role
-
-    def may(self, role: str) -> bool:
-        return self.role.covers(Role(role))
 
 
 def visitor() -> Visitor:

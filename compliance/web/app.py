@@ -18,6 +18,7 @@ from compliance.base.patience import NotReadyError, in_a_hurry
 from compliance.web import pages
 from compliance.web.files import MOST_UPLOADED_MIB
 from compliance.web.guard import guard
+from compliance.web.odd_names import allow_odd_names
 from compliance.web.site import Site, site, view
 
 MOST_TYPED_BYTES = 4 * 2**20
@@ -59,6 +60,7 @@ def create_app(served: Site) -> Flask:
     app.add_template_global(view, "view")
     app.add_template_global(lambda: g.get("visitor"), "visitor")
     app.add_template_global(_name_the_lab, "lab_name")
+    allow_odd_names(app)
     guard(app)
     _hurry_the_reading(app)
     for module in pkgutil.iter_modules(pages.__path__):

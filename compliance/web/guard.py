@@ -10,7 +10,7 @@ from werkzeug import Response
 from werkzeug.exceptions import SecurityError
 
 from compliance.actions.accounts import Role
-from compliance.web.access import Visitor
+from compliance.actions.authority import LOGGED_IN, Visitor
 from compliance.web.site import site
 
 POLICY = (
@@ -32,6 +32,7 @@ def guard(app: Flask) -> None:
     CSRFProtect(app)
     app.add_template_global(locate_this_page)
     app.after_request(_add_headers)
+    app.teardown_request(lambda _: LOGGED_IN.set(None))
 
 
 def _admit() -> Response | None:
@@ -48,8 +49,11 @@ def _admit() -> Response | None:
         abort(403, "This came from a page of another site, so nothing was changed.")
 
     if logins := site().logins:
-        if account := logins.resume(session.get("login", ""), datetime.now(UTC)):
+        # A browser marks what a person asked for. A page that refreshes itself must not keep them logged in.
+        is_a_use = not is_reading or "Sec-Fetch-User" in request.headers
+        if account := logins.resume(session.get("login", ""), datetime.now(UTC), is_a_use):
             g.visitor = Visitor(account.name, account.role)
+            LOGGED_IN.set(g.visitor)
         elif request.endpoint == "session.log_in":
             return None
         elif is_reading:

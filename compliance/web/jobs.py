@@ -13,6 +13,7 @@ from multiprocessing.queues import SimpleQueue
 from time import monotonic
 from typing import Any
 
+from compliance.actions.authority import LOGGED_IN, Visitor, acting_as
 from compliance.base.errors import InputError
 from compliance.base.helper_process import serve_the_parent
 from compliance.base.progress import Stage, heard_by
@@ -60,7 +61,7 @@ class Jobs:
         """The work and what it returns must both be picklable: give a `partial` of a module's function."""
         name = secrets.token_urlsafe(12)
         with self._lock:
-            task = partial(_do, work, partial(_send if self._context else self._hear, name))
+            task = partial(_do, work, LOGGED_IN.get(), partial(_send if self._context else self._hear, name))
             try:
                 future = self._hire().submit(task)
             except BrokenExecutor:
@@ -103,7 +104,7 @@ class Jobs:
                 job.stage = stage
 
 
-def _do(work: Callable[[], Any], tell: Callable[[Stage], None]) -> Any:
+def _do(work: Callable[[], Any], person: Visitor | None, tell: Callable[[Stage], None]) -> Any:
     told = (0.0, "")
 
     def hear(stage: Stage | None) -> None:
@@ -112,7 +113,7 @@ def _do(work: Callable[[], Any], tell: Callable[[Stage], None]) -> Any:
             told = (monotonic(), stage.doing)
             tell(stage)
 
-    with heard_by(hear):
+    with heard_by(hear), acting_as(person):
         hear(Stage("Starting"))
         return work()
 

@@ -22,7 +22,7 @@ class Logins:
             self._last_seen[login] = account, now
         return login
 
-    def resume(self, login: str, now: datetime) -> Account | None:
+    def resume(self, login: str, now: datetime, is_a_use: bool) -> Account | None:
         """The account as it is now. A login ends with a long pause, a new password or the account's closing."""
         accounts = self.accounts.read()
         with self._lock:
@@ -30,7 +30,7 @@ class Logins:
             account = accounts.get(then.name) if then and now - last_seen < LONGEST_PAUSE else None
             if not (then and account and account.password_hash == then.password_hash):
                 return None
-            self._last_seen[login] = account, now
+            self._last_seen[login] = account, now if is_a_use else last_seen
             return account
 
     def end(self, login: str) -> None:

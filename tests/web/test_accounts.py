@@ -3,6 +3,7 @@
 import re
 import stat
 from datetime import UTC, datetime, timedelta
+from unittest.mock import Mock
 
 import pytest
 from playwright.sync_api import expect
@@ -137,10 +138,24 @@ def test_a_copy_of_the_cookie_is_worthless_once_the_login_has_ended(app, account
     assert (browser.is_in, copy.is_in) == (ending == "new password", False)
 
 
+@pytest.mark.parametrize(("headers", "lasts"), [({"Sec-Fetch-User": "?1"}, True), ({}, False)])
+def test_a_page_that_refreshes_itself_keeps_nobody_logged_in(app, accounts, monkeypatch, headers, lasts):
+    accounts.save("Manager", Role.REVIEWER, PASSWORD)
+    browser, now = Browser(app), datetime.now(UTC)
+    browser.log_in("Manager")
+    for hours, is_in in ((11, True), (22, lasts)):
+        monkeypatch.setattr("compliance.web.guard.datetime", Mock(now=Mock(return_value=now + timedelta(hours=hours))))
+        assert (browser.raw.get("/account", headers=headers).status_code == 200) is is_in
+
+
 def test_a_login_ends_after_twelve_hours_of_silence(accounts):
     logins, now = Logins(accounts), datetime.now(UTC)
     login = logins.begin(accounts.save("Manager", Role.REVIEWER, PASSWORD))
-    assert [bool(logins.resume(login, now + timedelta(hours=hours))) for hours in (11, 22, 35)] == [True, True, False]
+    assert [bool(logins.resume(login, now + timedelta(hours=hours), True)) for hours in (11, 22, 35)] == [
+        True,
+        True,
+        False,
+    ]
 
 
 def test_a_password_is_kept_only_as_a_hash_that_others_cannot_read(accounts, tmp_path):

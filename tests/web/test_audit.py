@@ -13,10 +13,10 @@ from playwright.sync_api import expect
 
 from compliance.actions.accounts import Role
 from compliance.actions.audit import AuditOptions, audit_lab
+from compliance.actions.authority import Visitor
 from compliance.actions.history import save_reason, start_history
 from compliance.actions.kept_audit import Stamp, run_audit
 from compliance.lab.audit.answers import key_of
-from compliance.web.access import Visitor
 from tests.support.signers import MANAGER, SECRET, employ, error_at, signer
 from tests.support.web import Client, assert_usable, read_folder, text_of
 

@@ -12,9 +12,9 @@ from playwright.sync_api import expect
 
 import compliance
 from compliance.actions.accounts import Role
+from compliance.actions.authority import Visitor
 from compliance.actions.saving import give_history
 from compliance.actions.status import find_status
-from compliance.web.access import Visitor
 from tests.lab.history.conftest import unstarted  # noqa: F401
 from tests.scaffolds.forms import Form
 from tests.support.web import TECHNICIAN, Client, assert_usable, read_folder, text_of

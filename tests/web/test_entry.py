@@ -11,6 +11,8 @@ from functools import partial
 import openpyxl
 import pytest
 
+from compliance.actions.accounts import Role
+from compliance.actions.authority import Visitor, acting_as
 from compliance.actions.check import check_record
 from compliance.actions.files import FileInMemory
 from compliance.actions.register import CellRequest, save_lab_form, set_up_cell
@@ -338,7 +340,7 @@ def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
     assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Record the corrective action" in page
     changes = text_of(client.get("/changes/calibrations/SAMPLING-SYSTEM-5-LEAK-2026-03-10/record.toml"))
     assert "Entered from the workbook cell.xlsx" in changes
-    work = partial(take_workbook, lab.folder, FileInMemory("cell.xlsx", filled.getvalue()), TECHNICIAN, False)
+    work = partial(take_workbook, lab.folder, FileInMemory("cell.xlsx", filled.getvalue()), TECHNICIAN)
     outcome = pickle.loads(pickle.dumps(work))()
     assert [sheet.outcome for sheet in pickle.loads(pickle.dumps(outcome)).sheets] == ["present"]
 
@@ -349,8 +351,8 @@ def test_only_a_reviewer_changes_people_with_a_workbook(lab, tmp_path):
     (name,) = (cell for row in book["People"].iter_rows() for cell in row if cell.value == "Quality manager")
     name.value = TECHNICIAN
     book.save(filled := io.BytesIO())
-    with pytest.raises(InputError, match="Ask a reviewer"):
-        take_workbook(lab.folder, FileInMemory("form.xlsx", filled.getvalue()), TECHNICIAN, is_a_reviewer=False)
+    with pytest.raises(InputError, match="Only a reviewer"), acting_as(Visitor(TECHNICIAN, Role.TECHNICIAN)):
+        take_workbook(lab.folder, FileInMemory("form.xlsx", filled.getvalue()), TECHNICIAN)
     assert list(lab.register.keys["people"]) == ["Quality manager"]
 
 

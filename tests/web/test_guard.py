@@ -3,6 +3,7 @@
 import io
 import re
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pytest
 
@@ -123,3 +124,17 @@ def test_nobody_is_sent_on_to_another_site(small, wanted):
     client = Client.of(small)
     answer = client.raw.post("/who", query_string={"next": wanted}, data={"csrf_token": client.csrf, "name": "Chemist"})
     assert answer.location == "/"
+
+
+def test_odd_ids_and_names_of_files_still_link(small):
+    (small / "lab.toml").write_text(LAB + '[instruments.".."]\n[instruments."/a//b?#%"]\n')
+    for number, name in enumerate(["caf\udce9", "line\nbreak", "<b>#?%41"]):
+        (small / name).mkdir()
+        (small / name / "record.toml").write_text(f'kind = "maintenance"\nid = "M-{number}"\n')
+    client = Client.of(small)
+    for page, count in (("records", 3), ("instruments", 2)):
+        links = set(re.findall(f'href="(/{page}/[^"]+)"', client.get(f"/{page}").text))
+        # A browser resolves the dots of an address before it asks for it.
+        assert [client.raw.get(urljoin("/", link)).status_code for link in links if urljoin("/", link) == link] == [
+            200
+        ] * count

@@ -13,6 +13,7 @@ from flask import g
 from playwright.sync_api import expect
 
 from compliance.actions.accounts import Role
+from compliance.actions.authority import Visitor
 from compliance.actions.check import check_record
 from compliance.findings import Finding, Status
 from compliance.reports.charts.stretches import list_logs
@@ -21,7 +22,6 @@ from compliance.reports.views.model import Section, Table
 from compliance.reports.views.report import build_short_view
 from compliance.tables.excerpts import read_excerpt
 from compliance.web import leads
-from compliance.web.access import Visitor
 from tests.formats.recording_files import channel, tdms
 from tests.records.sheets import form_of
 from tests.support.builders import NOX, SPEED

@@ -12,10 +12,10 @@ from playwright.sync_api import expect
 
 from compliance.actions.accounts import Accounts, Role
 from compliance.actions.audit import AuditOptions, audit_lab
+from compliance.actions.authority import Visitor
 from compliance.actions.history import read_history
 from compliance.actions.status import find_status
 from compliance.findings import Finding, Status
-from compliance.web.access import Visitor
 from compliance.web.app import create_app
 from compliance.web.leads import leads_of
 from compliance.web.logins import Logins

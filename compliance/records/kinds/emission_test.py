@@ -247,7 +247,7 @@ def _parse_factor(typed: object) -> Factor:
     if typed == "assigned":
         return "assigned"
     try:
-        number = float(typed) if isinstance(typed, str | int | float) and not isinstance(typed, bool) else math.nan
+        number = float(str(typed)) if isinstance(typed, str | int | float) and not isinstance(typed, bool) else math.nan
     except ValueError:
         return parse_quantity(typed, units.BRAKE_SPECIFIC)
     if not 0 < number < 1000:

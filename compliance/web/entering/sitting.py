@@ -113,7 +113,7 @@ class Sitting(ABC):
             self.typed if self.typed else None,
             outline,
             ask=self.asked,
-            without=(*_NEVER_TYPED, *without),
+            without=(*_NEVER_TYPED, *without, *(() if visitor().may("reviewer") else ["deviations"])),
             choices={"procedure": procedures_with(kind)},
             suggestions={**suggestions, "engine_map.record": maps},
             files=_FILES,

@@ -9,7 +9,8 @@ from typing import Any
 from flask import abort, redirect, url_for
 from pydantic import BaseModel
 
-from compliance.actions.keep_register import GUARDED_TABLES, LabFile, open_lab_file
+from compliance.actions.authority import GUARDED_KEYS
+from compliance.actions.keep_register import LabFile, open_lab_file
 from compliance.parts import editions_of
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.dotted_keys import value_at
@@ -78,7 +79,7 @@ class Table:
     @property
     def role(self) -> str:
         """Who may change it."""
-        return "reviewer" if self.path and self.path[0] in GUARDED_TABLES else "technician"
+        return "reviewer" if self.path and self.path[0] in GUARDED_KEYS else "technician"
 
     def path_of(self, name: str) -> Path:
         return (*self.path, name) if self.has_entries else self.path

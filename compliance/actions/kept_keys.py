@@ -72,7 +72,7 @@ class Applicant:
     reviews: bool = False
     """Whether they are also to be listed as a reviewer."""
     reason: str = ""
-    """Why they need another key, if they have had one."""
+    """Why they need another key, or why they are to be listed, or listed as a reviewer."""
 
 
 def list_kept_keys(folder: Path, lab: Lab) -> list[KeptKey]:
@@ -116,9 +116,12 @@ def bring_key(
 
 
 def explain_ineligibility(lab: Lab, name: str) -> str | None:
-    """Why no key can be kept for this person, if none can. The first person of a lab is listed with their key."""
-    if lab.people and not find_listed_name(name, lab.list_people_on(date.today())):
-        return f"The lab's set-up does not list {name} among the people who work here."
+    """Why no key can be kept for this person, if none can. Somebody who is new to the lab is listed with their key."""
+    if listed := find_listed_name(name, lab.people):
+        is_here = lab.people[listed].is_in_the_lab_on(date.today())
+        return None if is_here else f"The lab's set-up says that {listed} has left."
+    if namesake := next((one for one in lab.people if is_same_person(one, name)), None):
+        return f"The lab lists {namesake}, and not {name}. If that is you, work under that name."
     return None
 
 
@@ -141,7 +144,8 @@ def _keep(
         owner = find_listed_name(applicant.name, lab.people) or applicant.name
         _require_own(lab, owner, signatory)
         person = lab.people.get(owner) or Person()
-        note = _describe_key(owner, person, signatory, applicant.reason)
+        if (question := _ask_for_a_reason(lab, owner, applicant, signatory)) and says_nothing(applicant.reason):
+            raise InputError(f"Say why {question}. The lab's history keeps it.", fields=("reason",))
         kept = find_private_folder(folder) / "keys" / f"{signatory.fingerprint}.p12"
         # The key comes first: one that is not listed signs nothing.
         write_whole(kept.with_suffix(".pem"), pem.armor("CERTIFICATE", identity.certificate.dump()), mode=0o600)
@@ -154,7 +158,7 @@ def _keep(
             changes["people", owner, "roles"] = [*person.roles, "reviewer"]
         if changes:
             edit = Edit(LAB_FILE, change_keys(LAB_FILE, content, Lab, changes), digest_of(content))
-            save_files(folder, [edit], owner, note, reason=applicant.reason)
+            save_files(folder, [edit], owner, _describe_key(owner, person, signatory), reason=applicant.reason)
 
 
 def _require_own(lab: Lab, owner: str, signatory: Signatory) -> None:
@@ -169,10 +173,18 @@ def _require_own(lab: Lab, owner: str, signatory: Signatory) -> None:
         raise InputError(f"This key is {colleague}'s, or is in their name. Bring your own.", fields=("key",))
 
 
-def _describe_key(owner: str, person: Person, signatory: Signatory, why: str) -> str:
+def _ask_for_a_reason(lab: Lab, owner: str, applicant: Applicant, signatory: Signatory) -> str | None:
+    """An audit asks about every change of the lab's people, but for the first person and a person's first key."""
+    person = lab.people.get(owner)
+    if person is None:
+        return "you are to be listed among the lab's people" if lab.people else None
+    if person.certificates and person.certificates[-1] != signatory.fingerprint:
+        return "you need another key"
+    return "you are to be a reviewer" if applicant.reviews and "reviewer" not in person.roles else None
+
+
+def _describe_key(owner: str, person: Person, signatory: Signatory) -> str:
     key = f'the certificate of "{signatory.name}", SHA-256 {signatory.fingerprint}'
     if not person.certificates or signatory.fingerprint == person.certificates[-1]:
         return f"{owner} signs with {key}."
-    if says_nothing(why):
-        raise InputError("Say why you need another key. Your colleagues will see it.", fields=("reason",))
     return f"The key of {owner} is replaced by one with {key}."

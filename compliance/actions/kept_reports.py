@@ -1,6 +1,7 @@
 """The signed reports in a lab's folder `reports`. One that is there is never replaced."""
 
 import hashlib
+import json
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -16,7 +17,7 @@ from compliance.actions.keys import Signing
 from compliance.actions.open_lab import LabView
 from compliance.actions.report import ReportOptions, make_report
 from compliance.actions.saving import place_in
-from compliance.actions.shown import NotAsShownError
+from compliance.actions.shown import NotAsShownError, mark_for_report
 from compliance.actions.sign import approve_report
 from compliance.actions.verify import VerifyOptions
 from compliance.actions.verify_in_lab import find_people
@@ -25,8 +26,10 @@ from compliance.base.wording import name_some
 from compliance.findings.finding import Verdict
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name, stem_for
+from compliance.records.summary import RecordSummary
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.unpacking import unpack
+from compliance.reports.headline import Headline, headline_of
 from compliance.reports.open_pdf import opened
 from compliance.reports.signatory import Signatory
 from compliance.signing.own_key import find_own_certificates
@@ -49,6 +52,7 @@ class KeptReport:
     record_id: str
     kind: str
     verdict: Verdict
+    headline: Headline
     signers: tuple[Signatory, ...]
     """The author, and then the approvers."""
     inputs: frozenset[str]
@@ -68,7 +72,27 @@ class KeptReport:
             digests = case.bundle.digests
             if changed := [name for name in digests if digests[name] not in self.inputs and name != case.bundle.lab]:
                 yield f"New or changed since it was issued: {name_some(changed)}."
+            elif not self.inputs.issuperset(digests.values()):
+                # The lab's set-up changes all the time, and is news only where it moves a result.
+                then, now = (
+                    {**one.results, **{f"standard.{name}": cells for name, cells in one.standards.items()}}
+                    for one in (self.headline, headline_of(evaluation.to_json()))
+                )
+                if moved := {cells[0]: None for name, cells in then.items() if now.get(name, cells) != cells}:
+                    yield f"With the lab's set-up as it is now, the record gives another {name_some(moved)}."
         yield from (str(doubt) for doubt in checked.doubts if str(doubt) not in self.imprint.remarks)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What has become of a report in the lab since it was issued."""
+
+    record: RecordSummary | None
+    news: tuple[str, ...]
+    replacement: str | None
+    """The name of the report that replaces it."""
+    mark: str
+    """Of what an approver is shown: the file, and its record as it is now."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +125,24 @@ def read_reports_of(view: LabView, record_id: str) -> dict[str, KeptReport]:
     names.sort(key=lambda name: not _fold(name).startswith(f"{stem}_"))
     found = {name: read_kept_report(view.folder, name) for name in names[:MOST_OPENED]}
     return {name: report for name, report in found.items() if report and is_same_name(report.record_id, record_id)}
+
+
+def find_record_of(view: LabView, report: KeptReport) -> RecordSummary | None:
+    """A record may have been moved since, and another may have its place."""
+    if (there := view.records.get(report.record)) and is_same_name(there.id, report.record_id):
+        return there
+    return next((summary for summary in view.records.values() if summary.id == report.record_id), None)
+
+
+def find_standing(view: LabView, report: KeptReport) -> Standing:
+    summary = find_record_of(view, report)
+    checked = view.check(summary.name) if summary else None
+    return Standing(
+        summary,
+        tuple(report.list_news(checked)) if checked else (),
+        find_replacements(read_reports_of(view, report.record_id)).get(report.imprint.id),
+        report.sha256 + (mark_for_report(checked) if checked else ""),
+    )
 
 
 def place_report(lab: Path, name: str) -> Path:
@@ -218,6 +260,7 @@ def _read(pdf: bytes) -> KeptReport | None:
         reader = opened(pdf)
         evidence = unpack(reader.root)
         manifest, result = evidence.manifest, SignedResult.model_validate_json(evidence.result_json)
+        headline = headline_of(json.loads(evidence.result_json))
         signers = tuple(Signatory.of(signature.signer_cert) for signature in reader.embedded_regular_signatures)
     except Exception:
         # Any other PDF, or a damaged one, can fail anywhere in the parser.
@@ -231,6 +274,7 @@ def _read(pdf: bytes) -> KeptReport | None:
         result.id,
         result.kind,
         result.verdict,
+        headline,
         signers,
         frozenset(file.sha256 for file in manifest.inputs),
         manifest.embeds_inputs,

@@ -9,6 +9,7 @@ from compliance.actions.files import File, FileInMemory, name_of, read_pdf
 from compliance.actions.keys import read_certificates
 from compliance.actions.verify import VerifyOptions, verify_report
 from compliance.records.lab import Lab
+from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.open_pdf import opened
 from compliance.signing.own_key import find_own_certificates
 from compliance.signing.validation import Signature
@@ -25,11 +26,22 @@ class Ground:
 
 
 @dataclass(frozen=True)
+class Stated:
+    """What a report says of its record."""
+
+    record_id: str
+    imprint: Imprint
+    verdict: str
+    verdict_today: str | None
+    """With today's checks."""
+
+
+@dataclass(frozen=True)
 class Verified:
     account: Account
     grounds: tuple[Ground, ...]
-    verdict: str | None
-    """That of the report's record, with today's checks, if the report can be relied on that far."""
+    stated: Stated | None
+    """None for a report that cannot be relied on at all."""
 
 
 def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Verified:
@@ -44,9 +56,11 @@ def verify_in_lab(report: File, options: VerifyOptions, lab: Lab | None) -> Veri
     reasons = {one.sha256.hex(): reason for file, reason in reversed(trusted) for one in read_certificates([file])}
     verification = verify_report(report, replace(options, trust=[file for file, _ in trusted]))
     grounds = (Ground(one.signer, one.trusted, _explain(one, reasons)) for one in verification.signatures)
-    verdict = verification.verdict_today if verification.outcome.exit_status == 0 else None
+    stated = None
+    if (signed := verification.signed) and verification.evidence and verification.outcome.exit_status != 1:
+        stated = Stated(signed.id, verification.evidence.manifest.report, signed.verdict, verification.verdict_today)
     # A signature that does not cover this file vouches for nothing in it, whoever made it.
-    return Verified(give_account(verification), () if verification.refusal else tuple(grounds), verdict)
+    return Verified(give_account(verification), () if verification.refusal else tuple(grounds), stated)
 
 
 def find_people(pdf: bytes, lab: Lab) -> Iterator[tuple[File, str]]:

@@ -9,6 +9,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import pkcs12
 
+from compliance.actions.changes import list_questions
 from compliance.actions.history import read_history
 from compliance.actions.kept_keys import find_kept_key
 from compliance.actions.open_lab import OpenLab
@@ -16,7 +17,7 @@ from compliance.base.errors import InputError
 from compliance.signing.own_key import generate_key
 from tests.reports.keys import PASSWORD, Holder
 from tests.support.signers import DIRECTOR, MANAGER, SECRET, employ, error_at, signer
-from tests.support.web import Client, read_folder, text_of
+from tests.support.web import TECHNICIAN, Client, read_folder, text_of
 
 NEW = {"new_password": SECRET, "again": SECRET}
 
@@ -97,9 +98,19 @@ def test_nobody_brings_a_key_that_is_open_or_a_colleagues(lab, tmp_path):
     assert lab.register.keys == before
 
 
-@pytest.mark.parametrize("name", ["Q. manager", DIRECTOR])
-def test_somebody_who_is_not_listed_or_has_left_gets_no_key(lab, config_folder, name):
+@pytest.mark.parametrize(("name", "why"), [("Q. manager", f"lists {MANAGER}, and not"), (DIRECTOR, "has left")])
+def test_a_namesake_or_somebody_who_has_left_gets_no_key(lab, config_folder, name, why):
     employ(lab).register.set(people={DIRECTOR: {"last_day": "2020-01-01"}})
-    page = Client.of(lab.folder, name).post("/keys/new", NEW)
+    page = Client.of(lab.folder, name).post("/keys/new", NEW | {"reason": "New here."})
     assert (page.status_code, list(config_folder.rglob("*.p12"))) == (422, [])
-    assert f"does not list {name}" in text_of(page)
+    assert why in text_of(page)
+
+
+@pytest.mark.parametrize("name", ["Test engineer", TECHNICIAN], ids=["a newcomer", "a new reviewer"])
+def test_whoever_is_listed_with_their_key_gives_the_reason_that_an_audit_wants(lab, name):
+    client = Client.of(employ(lab).folder, name)
+    assert "Say why you are to be" in error_at(client.post("/keys/new", NEW | {"reviews": "on"}), "reason")
+    client.post("/keys/new", NEW | {"reviews": "on", "reason": "Trained as a reviewer."})
+    view = OpenLab(lab.folder).look()
+    assert "reviewer" in view.lab.people[name].roles and key_of(lab, name)
+    assert list_questions(view) == []

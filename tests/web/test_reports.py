@@ -3,14 +3,16 @@
 import io
 import json
 import shutil
+from dataclasses import replace
 from datetime import date
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from compliance.actions.check import check_record
 from compliance.actions.kept_keys import Applicant, make_key
-from compliance.actions.kept_reports import issue_signed
+from compliance.actions.kept_reports import issue_signed, read_kept_report
 from compliance.actions.report import ReportOptions
 from compliance.actions.shown import NotAsShownError
 from compliance.actions.verify import VerifyOptions, verify_report
@@ -92,12 +94,33 @@ def test_a_reissue_replaces_a_report_that_is_out_of_date_and_overwrites_nothing(
     assert (verification.outcome, verification.signed.verdict, replaced.id) == ("intact", "fail", report_id)
     assert replaced.sha256 and first.read_bytes() == content
     assert "Replaced by" in text_of(client.get(address))
+    assert text_of(client.get("/reports")).count("replaced") == 1
     assert not [job for job in jobs if SECRET.encode() in job]
 
     make_key(lab.folder, Applicant(MANAGER, reason="It was forgotten."), SECRET)
     shown = hidden_in(director.get(f"/reports/kept/{kept(lab)[1].name}"))
     twice = client.post(f"/reports/kept/{kept(lab)[1].name}", shown | {"password": SECRET})
     assert (twice.status_code, "nobody signs it twice" in text_of(twice), len(kept(lab))) == (422, True, 2)
+
+
+def test_a_report_is_out_of_date_once_the_set_up_moves_a_result_and_verifying_says_so(lab):
+    client = signer(lab)
+    send(client, client.get(f"/report/{NAME}"))
+    report = read_kept_report(lab.folder, kept(lab)[0].name)
+    lab.register.set(name="Another lab")
+    checked = check_record(lab.folder / NAME)
+    assert list(report.list_news(checked)) == []
+    other = replace(report.headline, results={**report.headline.results, "recovery": ("Recovery", "101.00 %")})
+    assert "another Recovery" in next(replace(report, headline=other).list_news(checked))
+
+    lab.record("P-1").set(constants={"cvs_volume": "45 m3"})
+    words = text_of(client.post("/verify", {"report": (io.BytesIO(kept(lab)[0].read_bytes()), "copy.pdf")}))
+    assert "intact" in words and "The record's verdict is now FAIL." in words
+
+
+def test_the_author_is_told_of_an_approver_who_has_no_key_yet(lab):
+    lab.register.set(people={DIRECTOR: {"roles": ["approver"]}})
+    assert f"{DIRECTOR} will not be able to approve" in text_of(signer(lab).get(f"/report/{NAME}"))
 
 
 def test_nothing_is_signed_with_a_wrong_password_or_that_was_not_shown(lab):

@@ -159,3 +159,11 @@ def test_a_failure_that_was_edited_away_is_told_to_whoever_signs(lab):
     lab.record("P-2").set(constants={"hc": "203 ppmC"})
     for page in (client.get("/reviews/sign", name=BAD), client.get(f"/report/{BAD}")):
         assert "It has had 1 change since it was entered. It had failed before." in text_of(page)
+
+
+def test_so_are_the_changes_and_comments_of_the_records_behind_it(lab):
+    client = signer(employ(lab))
+    client.post(client.address("changes.comment", name="records/V-1/record.toml"), {"comment": "The gauge stuck."})
+    lab.record("V-1").put("cvs_temperature [K]", 301, 0)
+    words = text_of(client.get("/reviews/sign", name=GOOD))
+    assert "It rests on V-1" in words and "No reason is recorded." in words and "The gauge stuck." in words

@@ -53,7 +53,8 @@ def new() -> ResponseReturnValue:
             flash("Your key is ready. You will be asked for its password each time that you sign.")
             return go_on() if "next" in request.args else redirect(url_for("keys.index"), 303)
         except InputError as error:
-            errors = place_error(error, "new_password", "again", "key", "chain", "reason")
+            fields = ("key", "chain") if "bring" in request.args else ("new_password", "again")
+            errors = place_error(error, "reason", *fields)
     page = render_template(
         "keys/new.html",
         lab=lab,

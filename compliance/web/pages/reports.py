@@ -10,13 +10,22 @@ from werkzeug.exceptions import NotFound
 from compliance.actions import kept_reports
 from compliance.actions.accounts import Role
 from compliance.actions.files import FileInMemory, read_pdf
-from compliance.actions.kept_reports import MOST_OPENED, KeptReport, list_kept_reports, place_report, read_kept_report
+from compliance.actions.kept_reports import (
+    MOST_OPENED,
+    KeptReport,
+    find_standing,
+    list_kept_reports,
+    place_report,
+    read_kept_report,
+)
 from compliance.actions.report import ReportOptions
 from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
 from compliance.actions.verify_in_lab import verify_in_lab
 from compliance.base.errors import InputError
+from compliance.base.wording import name_some
 from compliance.records.kinds import KIND_TITLES
-from compliance.records.names import is_same_name
+from compliance.records.names import find_listed_name, is_same_name
+from compliance.records.people import Person
 from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
 from compliance.web.access import needs, visitor
@@ -41,7 +50,7 @@ def index() -> str:
     folder = site().lab.folder
     page = Page(list_kept_reports(view(), request.args.get("q", "").strip()), MOST_OPENED)
     reports = {name: read_kept_report(folder, name) for name in page.rows}
-    records = {name: _find_record(report) for name, report in reports.items()}
+    records = {name: kept_reports.find_record_of(view(), report) for name, report in reports.items() if report}
     return render_template("reports/index.html", page=page, reports=reports, records=records, titles=KIND_TITLES)
 
 
@@ -117,7 +126,7 @@ def approve(file: str) -> ResponseReturnValue:
     folder, shown = site().lab.folder, request.form.get("shown", "")
     report = read_kept_report(folder, _require_kept(file))
     try:
-        if report is None or _mark(report) != shown:
+        if report is None or find_standing(view(), report).mark != shown:
             raise NotAsShownError.of(file)
         if refusal := _explain_refusal(report):
             raise InputError(refusal)
@@ -137,6 +146,7 @@ def _show_choices(summary: RecordSummary, errors: dict[str, str]) -> str:
         gist=Gist.of(checked),
         shown=mark_for_report(checked),
         earlier={report.imprint.id: report for report in reports_of(summary.id).values()},
+        keyless=[name for name, person in _list_approvers().items() if not person.certificates],
         formats=UNSIGNED,
         errors=errors,
     )
@@ -160,26 +170,17 @@ def _show_report(file: str, errors: dict[str, str], signed: kept_reports.Signed 
     report = read_kept_report(folder, _require_kept(file))
     if report is None:
         return render_template("reports/other.html", file=file)
-    summary, further = _find_record(report), report.name_with_next_approval
+    further = report.name_with_next_approval
     return render_template(
         "reports/show.html",
         file=file,
         report=report,
-        summary=summary,
-        news=list(report.list_news(view().check(summary.name))) if summary else [],
-        replacement=kept_reports.find_replacements(reports_of(report.record_id)).get(report.imprint.id),
+        standing=find_standing(view(), report),
         further=further if place_report(folder, further).exists() else None,
         refusal=_explain_refusal(report),
-        shown=_mark(report),
         signed=signed,
         errors=errors,
     )
-
-
-def _mark(report: KeptReport) -> str:
-    """An approver is shown the file, and also what has become of its record."""
-    summary = _find_record(report)
-    return report.sha256 + (mark_for_report(view().check(summary.name)) if summary else "")
 
 
 def _explain_refusal(report: KeptReport) -> str | None:
@@ -187,20 +188,15 @@ def _explain_refusal(report: KeptReport) -> str | None:
     lab, name = view().lab, visitor().name
     if any(is_same_name(lab.holder_of(signer.fingerprint), name) for signer in report.signers):
         return "You have signed this report, and nobody signs it twice. A colleague can approve it."
-    approvers = [one for one, person in lab.people.items() if "approver" in person.roles]
-    if approvers and not any(is_same_name(one, name) for one in approvers):
-        return "Only the lab's approvers can approve a report, and its set-up does not list you as one."
+    if (approvers := _list_approvers()) and not find_listed_name(name, approvers):
+        return f"Only the lab's approvers can approve a report. Its set-up lists {name_some(approvers)}."
     return None
 
 
-def _find_record(report: KeptReport | None) -> RecordSummary | None:
-    """A record may have been moved since, and another may have its place."""
-    if report is None:
-        return None
-    records = view().records
-    if (there := records.get(report.record)) and is_same_name(there.id, report.record_id):
-        return there
-    return next((summary for summary in records.values() if summary.id == report.record_id), None)
+def _list_approvers() -> dict[str, Person]:
+    with suppress(InputError):
+        return {name: person for name, person in view().lab.people.items() if "approver" in person.roles}
+    return {}
 
 
 def _require_kept(file: str) -> str:

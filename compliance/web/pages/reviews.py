@@ -11,9 +11,9 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import Role
-from compliance.actions.changes import find_life, list_questions
 from compliance.actions.finding import WAITING, describe, find_records
 from compliance.actions.keys import Signing
+from compliance.actions.remarks import Remarks, recall_remarks
 from compliance.actions.review import review_records
 from compliance.actions.shown import Gist, NotAsShownError
 from compliance.base.errors import InputError
@@ -68,16 +68,8 @@ def explain_bar(state: ReviewState, verdict: Verdict | None = None) -> str | Non
 
 
 @pages.app_template_global()
-def recall(name: str) -> list[str]:
-    """What a record's history has that somebody must know before they sign under it."""
-    life = find_life(view(), name)
-    if life is None:
-        return []
-    sentences = [concern.finding.message for concern in list_questions(view(), life)]
-    if edits := [change for change in life.changes[1:] if change.is_edit]:
-        mended = " It had failed before." if any(change.ends_a_failure for change in edits) else ""
-        sentences.append(f"It has had {counted(len(edits), 'change')} since it was entered.{mended}")
-    return sentences
+def recall(name: str) -> list[Remarks]:
+    return recall_remarks(view(), name)
 
 
 @pages.get("/reviews")

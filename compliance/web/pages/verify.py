@@ -8,9 +8,10 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import Role
 from compliance.actions.files import read_pdf
+from compliance.actions.kept_reports import Standing, find_standing, read_reports_of
 from compliance.actions.saving import place_in
 from compliance.actions.verify import VerifyOptions
-from compliance.actions.verify_in_lab import verify_in_lab
+from compliance.actions.verify_in_lab import Verified, verify_in_lab
 from compliance.base.errors import InputError
 from compliance.records.lab import Lab
 from compliance.web.access import needs
@@ -59,7 +60,17 @@ def start() -> ResponseReturnValue:
 
 @pages.get("/verify/<job>")
 def outcome(job: str) -> str:
-    return render_template("verify/outcome.html", cures=CURES, **vars(outcome_of(job)))
+    verified: Verified = outcome_of(job)
+    return render_template("verify/outcome.html", cures=CURES, standing=_find_standing(verified), **vars(verified))
+
+
+def _find_standing(verified: Verified) -> Standing | None:
+    """Only a report that this lab keeps is held against its record: another lab's may bear the same record's id."""
+    if stated := verified.stated:
+        for kept in read_reports_of(view(), stated.record_id).values():
+            if kept.imprint.id == stated.imprint.id:
+                return find_standing(view(), kept)
+    return None
 
 
 def _show_form(*sentences: str) -> str:

@@ -81,6 +81,13 @@ class Comparison:
         )
         return ", ".join(applied) or "none"
 
+    @property
+    def behind_factor_text(self) -> Value | None:
+        """The one factor, or the result in whose equation several stand."""
+        if not (self.deteriorated and self.factors):
+            return None
+        return self.factors[0] if len(self.factors) == 1 else self.final
+
 
 def decimals_of(limit: Decimal) -> int:
     return max(0, -int(limit.as_tuple().exponent))

@@ -5,14 +5,25 @@ from itertools import zip_longest
 
 import numpy as np
 
-from compliance.base.wording import capital, figure
+from compliance.base.wording import capital, counted, figure, listed
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.findings import Finding
 from compliance.quantities.channels import CHANNELS
+from compliance.quantities.values import Origin, Source, Value
 from compliance.records.fuel_analysis import FuelAnalysis
 from compliance.records.fuels import Fuel
-from compliance.reports.views.elements import badge, cell, join_stated, number_cell, number_headings, section, table
+from compliance.reports.views.elements import (
+    badge,
+    cell,
+    join_stated,
+    number_cell,
+    number_headings,
+    section,
+    table,
+    traced,
+)
 from compliance.reports.views.model import Cell, Element, Table
+from compliance.tables.intervals import Samples
 
 LOGGED = (
     *("coolant_temperature", "oil_temperature", "block_temperature", "head_temperature"),
@@ -35,13 +46,35 @@ def describe_conditions(fuel: Fuel, calculation: EmissionCalculation, findings: 
             yield section("Analysis of the fuel", _tabulate_analysis(finding), remark=remark, css_class="together")
 
 
-def _list_ranges(calculation: EmissionCalculation) -> Iterator[list[str | Cell]]:
+def find_logged_ranges(calculation: EmissionCalculation) -> Iterator[list[Value]]:
+    """The minimum, the mean and the maximum of each condition that was logged while sampling."""
     for name in LOGGED:
         series = (result.interval.samples(name) for result in calculation.intervals)
-        values = np.concatenate([[], *(samples.present for samples in series if samples and samples.logged)])
-        if len(values):
-            numbers = (number_cell(figure(float(number))) for number in (values.min(), values.mean(), values.max()))
-            yield [f"{capital(CHANNELS[name].label)}, {CHANNELS[name].unit}", *numbers]
+        logs = [one.subset(np.isfinite(one.values)) for one in series if one and one.logged and len(one.present)]
+        if logs:
+            values = np.concatenate([log.values for log in logs])
+            yield [
+                _describe_reading(name, word, float(number), logs)
+                for word, number in (("minimum", values.min()), ("mean", values.mean()), ("maximum", values.max()))
+            ]
+
+
+def _describe_reading(channel: str, word: str, number: float, logs: Sequence[Samples]) -> Value:
+    remark = f"{word} of {counted(sum(len(log.values) for log in logs), 'sample')}"
+    if word != "mean":
+        logs = [next(log.subset(log.values == number) for log in logs if number in log.values)]
+    files = list(dict.fromkeys(str(log.file) for log in logs))
+    if len(files) > 1:
+        source, remark = None, f"{remark}, in {listed(files)}"
+    else:
+        source = Source.at(files[0], np.concatenate([log.lines for log in logs if log.lines is not None]))
+    return Value(channel, number, CHANNELS[channel].unit, Origin.MEASURED, source, remark=remark)
+
+
+def _list_ranges(calculation: EmissionCalculation) -> Iterator[list[str | Cell]]:
+    for values in find_logged_ranges(calculation):
+        numbers = (number_cell(traced(figure(value.number), value)) for value in values)
+        yield [f"{capital(CHANNELS[values[0].name].label)}, {values[0].unit}", *numbers]
 
 
 def _tabulate_analysis(finding: Finding) -> Table:

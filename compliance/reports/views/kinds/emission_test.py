@@ -112,7 +112,7 @@ def _fill_standard_row(comparison: Comparison, evaluation: Evaluation) -> list[C
         cell(badge(finding.status if finding else Status.ERROR)),
         cell(capital(standard.basis)),
         number_cell(traced(f"{significant(measured, 5)} {measured.unit}" if measured.known else DASH, measured)),
-        number_cell(comparison.factor_text),
+        number_cell(traced(comparison.factor_text, comparison.behind_factor_text)),
     ]
 
 

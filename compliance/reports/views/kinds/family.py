@@ -108,7 +108,7 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
                 cell(badge(outcome.lower())),
                 cell(capital(worst.comparison.standard.basis)),
                 cell(Text(worst.member.id, record=worst.member.heading.name)),
-                number_cell(calculation.factor_text(worst.comparison)),
+                number_cell(traced(calculation.factor_text(worst.comparison), worst.comparison.behind_factor_text)),
             ]
         )
     yield table([*STANDARD_HEADINGS, "Test", *number_headings("Deterioration")], rows) if rows else NO_STANDARD
@@ -123,8 +123,7 @@ def _describe_application(calculation: FamilyCalculation, is_signed: bool) -> Se
         measured = f"{entry.measured} {entry.regeneration}".strip()
         numbers = (measured, entry.factor, entry.final, f"{entry.limit} {entry.unit}")
         comparison = entry.comparison
-        factor = comparison.factors[0] if len(comparison.factors) == 1 else None
-        values = (comparison.measured, factor, comparison.final, None)
+        values = (comparison.measured, comparison.behind_factor_text, comparison.final, None)
         names = [cell(Text(entry.test, style)), cell(Text(entry.pollutant, style))]
         rows.append([*names, *(number_cell(traced(*pair, style)) for pair in zip(numbers, values, strict=True))])
     headings = number_headings("Before deterioration", "Factor", "Certification level", "Limit")

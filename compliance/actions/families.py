@@ -6,14 +6,13 @@ from typing import Any
 
 from compliance.actions.open_lab import LabView
 from compliance.records.fields import as_list
-from compliance.records.kinds import TEST
+from compliance.records.kinds import FAMILY, TEST
 from compliance.records.kinds.family import Family
 from compliance.records.names import find_listed_name, is_same_name
 from compliance.records.related import find_family_tests
 from compliance.records.summary import RecordSummary, read_keys_leniently, read_text_value
 from compliance.records.words import fold_name
 
-FAMILY = "family"
 UNLISTED = "family.unlisted"
 USES = ("tests", "durability")
 

@@ -25,7 +25,7 @@ from compliance.base.patience import Background, NotReadyError, Once, in_a_hurry
 from compliance.evaluation.load import lab_in
 from compliance.evaluation.result import Evaluation
 from compliance.findings.finding import Verdict
-from compliance.lab.corrective_actions import find_open_actions
+from compliance.lab.corrective_actions import find_open_actions, find_resting_on
 from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import ReviewState, find_review_state
 from compliance.lab.status import LabStatus, Renewal, compute_status
@@ -91,7 +91,7 @@ class LabView:
 
     @property
     def tests_in_doubt(self) -> frozenset[str]:
-        """The tests and maps that an open corrective action has yet to settle."""
+        """The tests and maps that an open corrective action has yet to settle, and the records that rest on them."""
         held = self._held
         once = self._open._doubts.get(held, lambda: Once(partial(_find_tests_in_doubt, held.lab_records)))
         names: frozenset[str] = self._get(self._open._of_doubts, once)
@@ -312,7 +312,8 @@ def _find_tests_in_doubt(lab_records: LabRecords) -> frozenset[str]:
     entries = (entry for entry in lab_records.index.entries if entry.kind != MAINTENANCE)
     # With a mistake in lab.toml, no record has a verdict to doubt.
     with suppress(InputError):
-        return frozenset(test.name for action in find_open_actions(lab_records, entries) for test in action.open_tests)
+        in_doubt = {test for action in find_open_actions(lab_records, entries) for test in action.open_tests}
+        return frozenset(record.name for record in (*in_doubt, *find_resting_on(lab_records, in_doubt)))
     return frozenset()
 
 

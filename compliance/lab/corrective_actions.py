@@ -1,6 +1,6 @@
 """The corrective action that a failed check opens: its cause, its correction, and a decision on each test in doubt."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +14,12 @@ from compliance.lab.tests_in_doubt import TestsInDoubt, find_tests_in_doubt
 from compliance.records.calibration import CorrectiveAction, Decision
 from compliance.records.dates import When, precedes
 from compliance.records.index import RecordIndex
-from compliance.records.kinds import MAP, TEST
+from compliance.records.kinds import FAMILY, MAP, TEST
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.reading.parse import parse_record
 from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
-from compliance.records.words import says_nothing
+from compliance.records.words import fold_name, says_nothing
 
 # A report knows the sentence of a doubt by these words.
 IS_IN_DOUBT = " is in doubt. "
@@ -139,6 +139,19 @@ def find_open_doubts(lab_records: LabRecords, bundle: Bundle) -> Iterator[OpenDo
         for action in find_open_actions(lab_records, _list_next_checks(lab_records, test)):
             if any(other.id == test.id for other in action.open_tests):
                 yield OpenDoubt(test, action)
+
+
+def find_resting_on(lab_records: LabRecords, in_doubt: Collection[RecordSummary]) -> Iterator[RecordSummary]:
+    """The families, and the tests by their maps, to which the doubts on these tests and maps pass."""
+    names = {record.name for record in in_doubt}
+    engines = {fold_name(record.serial or "") for record in in_doubt if record.kind == MAP}
+    for record in lab_records.index.headings if names else ():
+        serial = fold_name(record.serial or "")
+        may_name_a_map = record.kind == TEST and engines and (not serial or engines & {serial, ""})
+        if record.name not in names and (may_name_a_map or record.kind == FAMILY):
+            bundle = lab_records.bundle_of(record.name)
+            if not names.isdisjoint(bundle.files) and any(find_open_doubts(lab_records, bundle)):
+                yield record
 
 
 def _list_next_checks(lab_records: LabRecords, test: RecordSummary) -> Iterator[RecordSummary]:

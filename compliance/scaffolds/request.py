@@ -10,7 +10,7 @@ from compliance.base.wording import listed, quoted
 from compliance.parts import PROCEDURES, editions_of
 from compliance.parts.procedure import Procedure
 from compliance.quantities.channels import CHANNELS, GASES, LABEL_CHANNELS
-from compliance.records.kinds import FLOW_METER_KINDS, KINDS, LAB, MAINTENANCE, MAP, TEST
+from compliance.records.kinds import FAMILY, FLOW_METER_KINDS, KINDS, LAB, MAINTENANCE, MAP, TEST
 from compliance.records.lab import Lab
 from compliance.records.words import normalize_procedure
 from compliance.rules.cycle import NO_CYCLE, Cycle
@@ -20,7 +20,6 @@ from compliance.scaffolds.conventions import EARLIER_PARTS, PART_1065, Conventio
 
 # A cell is no record, and `new` sets it up all the same.
 CELL = "cell"
-FAMILY = "family"
 ANALYZER_CHECK = "analyzer-check"
 PROPANE_CHECK = "propane-check"
 MODELS: dict[str, type[BaseModel]] = {**KINDS, LAB: Lab}

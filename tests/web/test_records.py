@@ -95,6 +95,17 @@ def test_a_void_record_and_a_test_in_doubt_are_marked(lab, client):
     assert re.search(r"T-1 2008-03-07 .*? in doubt P-1 .*? fail void V-1", text)
 
 
+def test_a_doubt_passes_to_a_family_and_to_a_test_by_its_map(lab, client):
+    day = date(2008, 3, 7)
+    lab.new("M-1", "engine-map", None, {"data": "map.csv", "instruments": ["CVS-2"]}, {"date": day})
+    for name, keys in {"T-1": {"instruments": ["CVS-2"]}, "T-2": {"engine_map": {"record": "M-1"}}, "T-3": {}}.items():
+        lab.short_test(id=name, date=day, **keys).path.parent.rename(lab.folder / name)
+    for number in "13":
+        lab.new(f"F-{number}", "family", None, {"name": "F", "model_year": 2008, "tests": [f"T-{number}"]}, {})
+    view = client.app.extensions["site"].lab.look()
+    assert {view.records[name].id for name in view.tests_in_doubt} == {"T-1", "M-1", "T-2", "F-1"}
+
+
 def test_reviews_are_shown_filtered_and_counted(lab, client):
     make_key(employ(lab).folder, Applicant(MANAGER), "a long password")
     assert '"count">3<' in client.get("/records").text

@@ -17,6 +17,7 @@ PROFILE = "profile"
 AUDIT = "audit"
 TEST = "emission-test"
 MAP = "engine-map"
+FAMILY = "family"
 MAINTENANCE = "maintenance"
 
 

@@ -18,14 +18,13 @@ from compliance.importing.profiles import list_readings
 from compliance.importing.record_text import remove_key
 from compliance.records.dotted_keys import dotted_name, list_values, locate, put_value, value_at
 from compliance.records.fields import as_list
-from compliance.records.kinds import KIND_TITLES, KINDS, TEST, kind_in
+from compliance.records.kinds import FAMILY, KIND_TITLES, KINDS, TEST, kind_in
 from compliance.records.lab import Lab
 from compliance.records.name_patterns import NamePattern
 from compliance.records.placeholders import PLACEHOLDER, Location
 from compliance.records.reading.spelling import Spelled
 from compliance.records.shapes import Shape
 from compliance.scaffolds.labels import label_key, reword_for_a_page
-from compliance.scaffolds.request import FAMILY
 from compliance.web.bringing_in.profile_controls import Control, Controls, offer, put_list
 from compliance.web.bringing_in.profile_file import FileSection, read_pattern
 from compliance.web.bringing_in.profile_places import NO_SUCH_KEY

@@ -18,7 +18,7 @@ from compliance.base.wording import capital
 from compliance.instruments.validity import State
 from compliance.lab.due import Line
 from compliance.quantities.channels import CHANNELS, GASES
-from compliance.records.kinds import FLOW_METER_KINDS, INSTRUMENT_KINDS, KINDS, MAINTENANCE
+from compliance.records.kinds import FAMILY, FLOW_METER_KINDS, INSTRUMENT_KINDS, KINDS, MAINTENANCE
 from compliance.records.lab import Instrument, Lab
 from compliance.records.names import name_for_a_file
 from compliance.records.reading.form_files import is_form, is_workbook_name
@@ -26,7 +26,7 @@ from compliance.records.words import fold_name
 from compliance.reports.finding_groups import caveats
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.labels import label_choice, reword_for_a_page
-from compliance.scaffolds.request import ANALYZER_CHECK, FAMILY, PROPANE_CHECK, procedures_with
+from compliance.scaffolds.request import ANALYZER_CHECK, PROPANE_CHECK, procedures_with
 from compliance.scaffolds.scaffold import Scaffold
 from compliance.web.access import needs, visitor
 from compliance.web.entering import flow

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions import families
 from compliance.actions.accounts import Role
-from compliance.actions.families import FAMILY, USES, Candidate
+from compliance.actions.families import USES, Candidate
 from compliance.actions.saving import Edit, digest_of, save_files
 from compliance.actions.typed_records import is_free, propose_ids
 from compliance.base.errors import InputError
@@ -18,6 +18,7 @@ from compliance.evaluation.load import read_record
 from compliance.importing.filing import choose_folder
 from compliance.importing.record_text import write_keys
 from compliance.lab.history.differences import find_differences
+from compliance.records.kinds import FAMILY
 from compliance.records.kinds.family import Family
 from compliance.records.names import is_same_name
 from compliance.records.reading.form_files import is_workbook_name

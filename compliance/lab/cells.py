@@ -116,13 +116,15 @@ def _judge_cell(
 
 
 def _concerns(line: Line, instruments: Sequence[str], lab: Lab) -> bool:
-    if line.instrument in instruments or line.could_be_of_any:
+    if line.could_be_of_any or find_listed_name(line.instrument, instruments):
         return True
     cylinder = lab.cylinders.get(line.instrument)
     return cylinder is not None and any(map(cylinder.is_piped_to, instruments))
 
 
 def _says_the_same(line: Line, finding: Finding) -> bool:
+    if finding.id == "lab.name" and is_same_name(finding.subject, line.instrument):
+        return True
     file = finding.source.file if finding.source else None
     if finding.command or file not in (None, LAB_FILE):
         return bool(line.command and line.command == finding.command) or bool(file and file in (line.file, line.record))

@@ -128,6 +128,17 @@ def test_a_value_from_a_calibration_leads_on_to_its_lines(client):
     assert marked(lines) == [2]
 
 
+def test_a_logged_extreme_and_a_deterioration_factor_lead_to_their_lines(lab):
+    test = lab.short_test(seconds=130, deterioration={"co": 1.37})
+    test.save(test.table.assign(**{"oil_temperature [degC]": np.where(np.arange(260) == 100, 121.5, 90.0)}))
+    client = Client.of(lab.folder)
+    page = client.get(f"/records/{TEST}")
+    maximum = client.get(link(page, r"121\.5\d*"))
+    assert "maximum of 240 samples" in text_of(maximum)
+    assert marked(client.get(link(maximum, "data.csv, line 102"))) == [102]
+    assert re.search(r"= 1.37 Declared: record.toml, line", text_of(client.get(link(page, "× 1.37"))))
+
+
 def test_a_link_to_a_number_never_shows_another(lab):
     venturi = lab.venturi([1.6] * 9)
     client = Client.of(lab.folder)
@@ -305,3 +316,9 @@ def test_a_command_in_a_sentence_becomes_a_link(lab):
     words = "The lab's set-up lacks it (lab.toml, line 4). Review it, on the Review page."
     assert "".join(piece.text for piece in pieces) == words
     assert [piece.address for piece in pieces if piece.address] == ["/lab", "/reviews"]
+
+
+def test_a_table_in_a_sentence_is_named_as_on_the_form():
+    sentence = '[engine] has no idle_speed. Give [method] sample_time in [modes.2], not "time [s]" of log.xlsx [data].'
+    words = "“Engine” has no “Idle speed”. Give “Sample time” under “Method” in “Modes 2”, "
+    assert leads.link_commands(sentence) == [leads.Lead(words + 'not "time [s]" of log.xlsx [data].')]

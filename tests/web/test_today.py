@@ -34,6 +34,11 @@ def test_a_technician_sees_a_yes_turn_to_no_and_is_led_to_the_form(small, browse
     expect(cell.locator(".verdict strong")).to_have_text("Yes")
     assert_usable(page)
 
+    # A page that was asked for by today's date differs, after midnight, only in its heading.
+    page.evaluate("document.title = 'Today'; document.dispatchEvent(new Event('visibilitychange'))")
+    expect(page).to_have_title(re.compile(str(DAY)))
+    page.wait_for_load_state()
+
     small.propane(90, instrument="CFV-1", date=date(2008, 3, 9))
     page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
     expect(cell.locator(".verdict strong")).to_have_text("No")
@@ -47,8 +52,9 @@ def test_a_technician_sees_a_yes_turn_to_no_and_is_led_to_the_form(small, browse
 def test_every_obstacle_leads_to_what_settles_it(small):
     bench.work(small, "NOBODY", "minor")
     shutil.rmtree(small.record("TORQUE-0303").path.parent)
+    small.record("SPEED-0303").set(date="March")
     small.register.set(
-        instruments={"VAGUE": {}},
+        instruments={"VAGUE": {}, "BARO-1": None},
         cylinders={"GAS-102": {"expires": date(2008, 3, 10)}, "GAS-101": None},
         cells={"Cell 1": {"complete_mixing": None}},
     )
@@ -64,7 +70,10 @@ def test_every_obstacle_leads_to_what_settles_it(small):
         client.address("setup.entry", table="cylinders", serves="HC-1"),
         client.address("setup.entry", table="instruments", id="VAGUE"),
         client.address("setup.entry", table="cells", id="Cell 1"),
+        client.address("entry.edit", name="calibrations/SPEED-0303/record.toml"),
+        client.address("setup.entry", table="instruments", id="BARO-1"),
     }
+    assert not re.search("instrument=(SPEED|BARO)-1|/edit/tests", response.text)
     assert re.search("In no cell .* VAGUE", text_of(response))
 
 

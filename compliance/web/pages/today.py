@@ -1,14 +1,16 @@
 """The home page: whether each cell can test today, and what is due or still open."""
 
 from datetime import date, timedelta
+from typing import Any
 
 from flask import Blueprint, render_template, url_for
 
 from compliance.base.errors import InputError
 from compliance.findings import Finding
+from compliance.findings.finding import Verdict
 from compliance.instruments.validity import State
 from compliance.lab.cells import CellStatus, judge_cells, list_obstacles_elsewhere
-from compliance.lab.due import Line
+from compliance.lab.due import UNKNOWN_INSTRUMENT, Line
 from compliance.web.access import visitor
 from compliance.web.days import day_shown
 from compliance.web.leads import Lead, lead_of_command
@@ -53,29 +55,33 @@ def last_day_long_past() -> date | None:
 
 
 @pages.app_template_global()
-def lead_of_line(line: Line) -> Lead | None:
-    """The page that settles a line of the status, or that renews a current one."""
-    lab, records = view().lab, view().records
+def leads_of_line(line: Line) -> list[Lead]:
+    """The pages that settle a line of the status, or that renew a current one."""
     if not visitor().may("technician"):
-        return None
-    if line.command:
-        return lead_of_command(line.command)
-    if record := records.get(line.file or line.record or ""):
-        if line.is_an_obstacle or not record.kind:
-            return Lead(f"Correct {record.label}", url_for("entry.edit", name=record.name))
-        return Lead(
-            f"Enter the {line.check} of {line.instrument}", url_for("entry.new", kind=record.kind, like=record.name)
-        )
-    if line.instrument in lab.cylinders:
+        return []
+    lab, name, record = view().lab, line.instrument, view().records.get(line.file or line.record or "")
+    if name in lab.cylinders and not line.file and not line.command:
         verb, asked = ("Replace", "replaces") if line.due else ("Correct", "id")
-        address = url_for("setup.entry", table="cylinders", **{asked: line.instrument})  # type: ignore[arg-type]
-        return Lead(f"{verb} the cylinder {line.instrument}", address)
+        return [Lead(f"{verb} the cylinder {name}", _to_entry("cylinders", **{asked: name}))]
+    correct = [Lead(f"Correct {record.label}", url_for("entry.edit", name=record.name))] if record else []
+    # One more record would settle neither a mistake nor a name that the lab does not list.
+    if line.result == Verdict.UNREADABLE and record:
+        return correct
+    if lab.lacks(name) and name != UNKNOWN_INSTRUMENT and (record or line.command):
+        return [*correct, Lead(f"Add {name} to the lab's set-up", _to_entry("instruments", id=name))]
+    if enter := lead_of_command(line.command):
+        return [*correct, enter] if line.result == Verdict.INCOMPLETE else [enter]
+    if record and record.kind and not line.is_an_obstacle:
+        return [Lead(f"Enter the {line.check} of {name}", url_for("entry.new", kind=record.kind, like=record.name))]
     if line.record:
-        return Lead("Bring in the workbook", url_for("entry.choose", _anchor="upload"))
+        return correct or [Lead("Bring in the workbook", url_for("entry.choose", _anchor="upload"))]
     if line.check == "any":
-        return Lead(f"Describe {line.instrument}", url_for("setup.entry", table="instruments", id=line.instrument))
-    address = url_for("setup.entry", table="cylinders", serves=line.instrument)
-    return Lead(f"Add a cylinder for {line.instrument}", address)
+        return [Lead(f"Describe {name}", _to_entry("instruments", id=name))]
+    return [Lead(f"Add a cylinder for {name}", _to_entry("cylinders", serves=name))]
+
+
+def _to_entry(table: str, **asked: Any) -> str:
+    return url_for("setup.entry", table=table, **asked)
 
 
 @pages.app_template_global()
@@ -84,5 +90,5 @@ def lead_of_source(finding: Finding, cell: CellStatus) -> Lead | None:
     if record := view().records.get(finding.source.file if finding.source else ""):
         return Lead(f"Open {record.label}", url_for("results.show", name=record.name))
     if cell.is_listed and not finding.is_under("calibration") and not finding.is_under("lab"):
-        return Lead(f"Open the set-up of {cell.name}", url_for("setup.entry", table="cells", id=cell.name))
+        return Lead(f"Open the set-up of {cell.name}", _to_entry("cells", id=cell.name))
     return Lead("Open the lab's set-up", url_for("setup.index"))

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from tests.support import bench
 from tests.support.small_lab import DAY, make_small_lab
+from tests.support.typed import typed_in
 from tests.support.web import Client, assert_usable, text_of
 
 
@@ -75,6 +76,18 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     }
     assert not re.search("instrument=(SPEED|BARO)-1|/edit/tests", response.text)
     assert re.search("In no cell .* VAGUE", text_of(response))
+
+
+@pytest.mark.parametrize("has_served_today", [False, True])
+def test_a_new_cylinder_clears_the_day_unless_the_expired_one_has_served_on_it(lab, has_served_today):
+    cylinders = {"G-1": {"serves": "NOX-1", "expires": date(2008, 1, 1)}}
+    lab.register.set(instruments={"NOX-1": {"measures": "nox"}}, cylinders=cylinders)
+    lab.converter(99, date=date.today() if has_served_today else DAY)
+    client = Client.of(lab.folder)
+    address = leads_in(client.get("/"))["Replace the cylinder G-1"]
+    typed = {"0:id": "G-2", "0.expires": "2099-01-01", "reason": "It has expired"}
+    assert "Saved" in text_of(client.post(address, typed_in(client.get(address).text).to_dict(flat=False) | typed))
+    assert ("Replace the cylinder G-1" in leads_in(client.get("/"))) == has_served_today
 
 
 def test_a_lab_without_cells_is_led_to_its_set_up_and_gets_no_yes(lab):

@@ -17,6 +17,9 @@ class HelperProcess:
 
     def __init__(self) -> None:
         self._pool: ProcessPoolExecutor | None = None
+        # A program that ends while a thread is starting the process would leave a semaphore behind.
+        self._starting = threading.Lock()
+        self._is_closed = False
 
     def call(self, work: Callable[[], T]) -> T:
         """The work and its outcome must pickle. Raises BrokenExecutor if it ends a fresh process too."""
@@ -27,12 +30,18 @@ class HelperProcess:
             return self._call(work)
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown(wait=False, cancel_futures=True)
+        with self._starting:
+            self._is_closed = True
+            if self._pool:
+                self._pool.shutdown(wait=False, cancel_futures=True)
 
     def _call(self, work: Callable[[], T]) -> T:
-        self._pool = self._pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), serve_the_parent)
-        return self._pool.submit(work).result()
+        with self._starting:
+            if self._is_closed:
+                raise RuntimeError("The program is ending.")
+            self._pool = self._pool or ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), serve_the_parent)
+            future = self._pool.submit(work)
+        return future.result()
 
 
 def serve_the_parent() -> None:

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import sys
+import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from compliance.base.errors import InputError
 from compliance.base.progress import announce
 
 FOR_ALL = 0o666
+SECONDS_BETWEEN_TRIES = (0.01, 0.05, 0.2)
 
 
 def require_writable(target: Path, inputs: Iterable[Path], force: bool) -> None:
@@ -57,11 +59,21 @@ def write_through_draft(target: Path, content: bytes, drafts: Path, mode: int = 
             file.flush()
             os.fsync(file.fileno())
         if replace:
-            draft.replace(target)
+            _replace(draft, target)
         elif not _move_if_free(draft, target):
             raise _exists_error(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses for as long as anybody reads the file, as a page or a virus scanner may be doing."""
+    for seconds in SECONDS_BETWEEN_TRIES:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(seconds)
+    draft.replace(target)
 
 
 def _copy_permissions(target: Path, draft: Path) -> None:

@@ -1,6 +1,8 @@
 """The Flask application."""
 
+import errno
 import importlib
+import mimetypes
 import os
 import pkgutil
 import secrets
@@ -23,7 +25,15 @@ from compliance.web.site import Site, site, view
 
 MOST_TYPED_BYTES = 4 * 2**20
 MOST_FIELDS = 20_000
-_TITLES: dict[int | None, str] = {400: "Not understood", 403: "Not allowed", 404: "Not found", 405: "Not allowed"}
+_TITLES: dict[int | None, str] = {
+    400: "Not understood",
+    403: "Not allowed",
+    404: "Not found",
+    405: "Not allowed",
+    503: "No lab",
+}
+# Python takes these from the registry on Windows, where other programs change them. A browser then refuses the file.
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _REFUSALS = {
     CSRFError: ("This page was too old", "Nothing was changed. Go back, load the page again, and repeat the step."),
     RequestEntityTooLarge: (
@@ -40,6 +50,8 @@ _REFUSALS = {
 
 
 def create_app(served: Site) -> Flask:
+    for suffix, kind in _STATIC_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Flask("compliance.web")
     app.extensions["site"] = served
     app.config.update(
@@ -66,6 +78,7 @@ def create_app(served: Site) -> Flask:
     for module in pkgutil.iter_modules(pages.__path__):
         app.register_blueprint(importlib.import_module(f"{pages.__name__}.{module.name}").pages)
     app.register_error_handler(InputError, _show_input_error)
+    app.register_error_handler(OSError, _show_full_disk)
     app.register_error_handler(HTTPException, _show_refusal)
     return app
 
@@ -101,6 +114,14 @@ def _name_the_lab() -> str:
 
 def _show_input_error(error: InputError) -> tuple[str, int]:
     return render_template("problem.html", title="This could not be done", sentences=error.sentences), 422
+
+
+def _show_full_disk(error: OSError) -> tuple[str, int]:
+    """An upload is put into a temporary file before any page sees it."""
+    if error.errno not in (errno.ENOSPC, errno.EFBIG):
+        raise error
+    sentence = "Nothing was kept. Make room on the computer that runs the program, and send it again."
+    return render_template("problem.html", title="The disk is full", sentences=[sentence]), 507
 
 
 def _show_refusal(error: HTTPException) -> tuple[str, int]:

@@ -25,6 +25,10 @@ HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
 }
 MOST_BYTES_OF_A_LOGIN = 10_000
+_GONE = (
+    "The lab's folder has gone or is empty, so nothing was saved. Connect its drive or put the folder back, and load "
+    "this page again. If it has moved, start the program again with its new place."
+)
 
 
 def guard(app: Flask) -> None:
@@ -85,7 +89,13 @@ def _authorize(visitor: Visitor, is_reading: bool) -> Response | None:
     role = getattr(page, "role", Role.AUDITOR if is_reading else None)
     if role is None or not visitor.may(role):
         abort(403, f"Your role, {visitor.role}, does not allow this.")
-    if not site().lab.is_set_up and request.endpoint != "setup.start" and request.blueprint != "session":
+    if site().lab.is_set_up:
+        site().was_set_up.set()
+    elif site().was_set_up.is_set() and not any(site().lab.folder.glob("*")):
+        abort(503, _GONE)
+    elif request.endpoint != "setup.start" and request.blueprint != "session":
+        if not visitor.may(Role.REVIEWER):
+            abort(503, "The lab is not set up. A reviewer must log in and do that first.")
         return redirect(url_for("setup.start"))
     if getattr(page, "needs_a_name", False) and not visitor.name:
         return redirect(url_for("session.who", next=locate_this_page() if is_reading else None))

@@ -1,6 +1,6 @@
 """Names that an address or a page cannot hold as they are: ids such as "..", and files' names that are not UTF-8.
 
-Each character at fault is given a stand-in from the end of Unicode's private area, which a path takes back.
+Each character at fault is given a stand-in from the end of Unicode's private area.
 """
 
 import re
@@ -23,9 +23,13 @@ def allow_odd_names(app: Flask) -> None:
     app.url_defaults(lambda _, values: values.update({key: _hide_bytes(value) for key, value in values.items()}))
 
 
+def take_back_stand_ins(name: str) -> str:
+    return name.translate(_MEANINGS)
+
+
 class _Part(BaseConverter):
     def to_python(self, value: str) -> str:
-        return value.translate(_MEANINGS)
+        return take_back_stand_ins(value)
 
     def to_url(self, value: Any) -> str:
         return super().to_url(_NOT_IN_A_PATH.sub(_stand_in, str(value)))

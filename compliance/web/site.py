@@ -1,6 +1,7 @@
 """What one running server has, and how a page gets at it."""
 
 import secrets
+import threading
 from dataclasses import dataclass, field
 
 from flask import abort, current_app, g
@@ -10,6 +11,7 @@ from compliance.records.summary import RecordSummary
 from compliance.web.attempts import Attempts
 from compliance.web.jobs import Jobs
 from compliance.web.logins import Logins
+from compliance.web.odd_names import take_back_stand_ins
 
 LOOPBACK = ("127.0.0.1", "localhost")
 
@@ -27,6 +29,7 @@ class Site:
     tickets: list[str] = field(default_factory=lambda: [secrets.token_urlsafe()], repr=False)
     """A token for one use, to start the browser with. Other users of a computer can read its command lines."""
     attempts: Attempts = field(default_factory=Attempts)
+    was_set_up: threading.Event = field(default_factory=threading.Event)
 
 
 def site() -> Site:
@@ -44,4 +47,5 @@ def view() -> LabView:
 
 def record_called(name: str) -> RecordSummary:
     """The record that an address names. An address is only ever looked up, so it cannot lead out of the lab."""
-    return view().records.get(name) or abort(404, "The lab has no such record. It may have been moved: search for it.")
+    found = view().records.get(take_back_stand_ins(name))
+    return found or abort(404, "The lab has no such record. It may have been moved: search for it.")

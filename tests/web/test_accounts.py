@@ -3,6 +3,7 @@
 import re
 import stat
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
@@ -164,6 +165,19 @@ def test_a_password_is_kept_only_as_a_hash_that_others_cannot_read(accounts, tmp
     assert "long" not in accounts.file.read_text(encoding="utf-8")
     assert [stat.S_IMODE(path.stat().st_mode) for path in (accounts.file, accounts.file.parent)] == [0o600, 0o700]
     assert [path.name for path in read_folder(tmp_path / "lab")] == ["lab.toml"]
+
+
+def test_a_file_is_replaced_although_somebody_was_reading_it_as_on_windows(accounts, monkeypatch):
+    refusals, replace = [PermissionError()], Path.replace
+
+    def replace_later(draft, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", replace_later)
+    accounts.save("Manager", Role.REVIEWER, PASSWORD)
+    assert (refusals, list(accounts.read())) == ([], ["Manager"])
 
 
 def test_the_private_folder_is_never_inside_the_lab(tmp_path):

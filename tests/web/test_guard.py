@@ -1,6 +1,7 @@
 """What every request must pass, whatever its page."""
 
 import io
+import mimetypes
 import re
 from pathlib import Path
 from urllib.parse import urljoin
@@ -89,15 +90,15 @@ def test_no_template_needs_what_the_policy_forbids_or_lets_text_become_markup():
     assert [template.name for template in templates if forbidden.search(template.read_text(encoding="utf-8"))] == []
 
 
-@pytest.mark.parametrize("name", ["../outside.toml", "..%2Foutside.toml", "link/outside.toml", ".history/config"])
-def test_no_address_leads_out_of_the_lab(small, name):
+def test_no_address_leads_out_of_the_lab(small):
     (small.parent / "outside.toml").write_text('notes = "Kept outside"\n')
     (small / "link").symlink_to(small.parent)
     client = Client.of(small)
-    for _, address in {("GET", address) for _, address in list_addresses(client.app, name)}:
-        answer = client.raw.get(address, query_string={"like": name, "name": name, "file": name})
-        assert b"Kept outside" not in answer.data, address
-        assert b"repositoryformatversion" not in answer.data
+    for name in ("../outside.toml", "..%2Foutside.toml", "link/outside.toml", ".history/config"):
+        for address in {address for _, address in list_addresses(client.app, name)}:
+            answer = client.raw.get(address, query_string={"like": name, "name": name, "file": name})
+            assert b"Kept outside" not in answer.data, address
+            assert b"repositoryformatversion" not in answer.data
 
 
 def test_too_large_an_upload_is_refused_unread_with_the_limit(small):
@@ -138,3 +139,24 @@ def test_odd_ids_and_names_of_files_still_link(small):
         assert [client.raw.get(urljoin("/", link)).status_code for link in links if urljoin("/", link) == link] == [
             200
         ] * count
+
+
+def test_a_lab_whose_folder_vanishes_is_not_offered_for_setting_up(small):
+    client = Client.of(small)
+    moved = small.rename(small.with_name("moved"))
+    for answer in (client.get("/"), client.post("/start", {"lab": "Another lab", "name": "Chemist"})):
+        assert (answer.status_code, "Connect its drive" in answer.text, small.exists()) == (503, True, False)
+    moved.rename(small)
+    assert client.get("/records").status_code == 200
+
+
+def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(small):
+    mimetypes.add_type("text/plain", ".js")
+    with create_app(make_site(small)).test_client().get("/static/app.js") as answer:
+        assert answer.mimetype == "text/javascript"
+
+
+def test_a_full_disk_is_not_called_a_fault_of_the_program(small):
+    app = create_app(make_site(small))
+    app.add_url_rule("/full", "full", lambda: Path("/dev/full").write_bytes(b"upload"))
+    assert "The disk is full" in text_of(Client(app).get("/full"))

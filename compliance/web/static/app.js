@@ -6,8 +6,9 @@ const MILLISECONDS_BETWEEN_REFRESHES = 700;
 async function refresh() {
   const waiting = document.querySelectorAll("[data-refresh]");
   if (!waiting.length) return;
-  const answer = await fetch(location.href).catch(() => null);
-  if (answer?.redirected) return location.replace(answer.url);
+  // To follow a redirect here would use up the message that its page is to show.
+  const answer = await fetch(location.href, { redirect: "manual" }).catch(() => null);
+  if (answer?.type === "opaqueredirect") return location.reload();
   if (answer) {
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
     for (const part of waiting) {

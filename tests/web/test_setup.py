@@ -345,3 +345,13 @@ def test_with_accounts_the_first_person_is_whoever_is_logged_in(tmp_path):
     page = browser.post("/login", data=typed_in(browser.get("/login").text).to_dict() | login, follow_redirects=True)
     browser.post("/start", data=typed_in(page.text).to_dict() | {"lab": "Lab", "name": "Somebody else"})
     assert list(keys_in(tmp_path / "lab/lab.toml")["people"]) == ["Quality manager"]
+
+
+def test_one_cylinder_holds_the_span_gases_of_several_analyzers(client, file):
+    save(client, "/lab/cells/plan?name=Cell 2&procedure=part90&sampling=raw-fuel&analyzers=co2&analyzers=nox")
+    typed = {"0:id": "MIX", "0.expires": "2099-01-01", "1:id": "MIX", "1.expires": "2099-02-02"}
+    page = save(client, "/lab/cylinders/fill?cell=Cell 2", typed)
+    assert "Make them agree" in error_at(page, "1.expires")
+    assert "lacks" not in text_of(save(client, page, {"1.expires": "2099-01-01"}))
+    mixture = keys_in(file)["cylinders"]["MIX"]
+    assert (mixture["serves"], mixture["measures"]) == (["CO2-2", "NOX-2"], ["co2", "nox"])

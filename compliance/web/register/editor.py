@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from typing import Any
 
@@ -15,6 +15,7 @@ from compliance.actions.keep_register import LabFile, open_lab_file, save_regist
 from compliance.base.errors import InputError
 from compliance.base.wording import capital
 from compliance.records.dotted_keys import list_values, nest_values, value_at
+from compliance.records.fields import as_list
 from compliance.records.placeholders import Location, walk_values
 from compliance.records.reading.document import path_of
 from compliance.scaffolds.lab_changes import Change, Path, RefusedError, show_value
@@ -98,7 +99,9 @@ class Editor:
         self.status = 422
         if [form for _, form in edited if form.validate() is None]:
             return False
-        changes = [change for row, form in edited for change in self._list_changes(row, form)]
+        changes = self._join(edited)
+        if any(form.has_errors for form in self.forms):
+            return False
         try:
             is_changed = save_register(site().lab.folder, changes, visitor().name, request.form.get("reason", ""), logo)
         except RefusedError as error:
@@ -110,6 +113,21 @@ class Editor:
             flash("Saved, and entered in the lab's history." if is_changed else "Nothing was changed.")
             return True
         return False
+
+    def _join(self, edited: list[tuple[Row, Form[Any]]]) -> list[Change]:
+        """New rows that have one id are one cylinder, which holds the gases of them all."""
+        changes: dict[object, Change] = {}
+        for row, form in edited:
+            for change in self._list_changes(row, form):
+                key = (change.path, row.is_new)
+                if (first := changes.setdefault(key, change)).value == change.value:
+                    continue
+                if change.path[-1] in ("serves", "measures"):
+                    items = dict.fromkeys([*as_list(first.value), *as_list(change.value)])
+                    changes[key] = replace(change, value=list(items))
+                else:
+                    form.place(change.path[2:], f": another row of {row.name} has something else. Make them agree.")
+        return list(changes.values())
 
     def _list_changes(self, row: Row, form: Form[Any]) -> Iterator[Change]:
         path = self.table.path_of(row.name)

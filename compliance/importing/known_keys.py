@@ -163,12 +163,16 @@ def _set_up_of(draft: Draft, table: str) -> dict[Location, Any]:
 
 def _list_ranges(draft: Draft, lab: Lab) -> Iterator[tuple[Location, str]]:
     """The full scale of each analyzer that has only one."""
-    instruments = [lab.instrument(str(name)) for name in draft.keys.get("instruments", ())]
     analyzers = draft.keys.get("analyzers")
     for gas, ranges in analyzers.items() if isinstance(analyzers, dict) else ():
-        of_gas = [instrument for instrument in instruments if gas in instrument.measures]
-        if len(of_gas) == 1 and len(of_gas[0].measures) == len(of_gas[0].full_scale) == 1:
-            yield from ((("analyzers", gas, entry, "range"), of_gas[0].full_scale[0]) for entry in range(len(ranges)))
+        if len(scales := list_full_scales(lab, draft.keys.get("instruments", ()), gas)) == 1:
+            yield from ((("analyzers", gas, entry, "range"), scales[0]) for entry in range(len(ranges)))
+
+
+def list_full_scales(lab: Lab, instruments: Sequence[object], gas: str) -> Sequence[str]:
+    """Those of a gas's analyzer, if the instruments have one for it alone."""
+    of_gas = [one for name in instruments if gas in (one := lab.instrument(str(name))).measures]
+    return of_gas[0].full_scale if len(of_gas) == 1 and len(of_gas[0].measures) == 1 else ()
 
 
 def _name_map(draft: Draft, filed: FiledRecords, when: When) -> Draft:

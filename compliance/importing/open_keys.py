@@ -6,14 +6,20 @@ from contextlib import suppress
 
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
+from compliance.importing.known_keys import list_full_scales
+from compliance.records.analyzers import AnalyzerRange
 from compliance.records.dotted_keys import locate
+from compliance.records.fields import OF_GAS
 from compliance.records.keys import keys_of
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.lab import Lab
+from compliance.records.numbers import leading_number
 from compliance.records.placeholders import is_placeholder, placeholder
 from compliance.rules.record_keys import NewRecord
 from compliance.scaffolds.outline_of_tests import IDENTITY, MAPPED
 
 _LINE = re.compile(r'(\w+) = \[?"?(.*?)"?\]?(?: +#.*)?')
+_CONCENTRATIONS = [key.name for key in keys_of(AnalyzerRange) if key.unit == OF_GAS]
 
 
 def list_open_keys(evaluation: Evaluation) -> dict[str, str]:
@@ -26,6 +32,8 @@ def list_open_keys(evaluation: Evaluation) -> dict[str, str]:
     is_unclassed = any(finding.id == "standard" and finding.subject != "all pollutants" for finding in missing)
     if is_unclassed and isinstance(case.record, EmissionTest) and case.procedure.new_record:
         asked = dict(_list_keys_of_engine(case.record, case.procedure.new_record)) | asked
+    if isinstance(case.record, EmissionTest):
+        asked = dict(_follow_the_analyzers(asked, case.record, case.lab))
     open_keys = {}
     for key, value in sorted(asked.items(), key=lambda pair: pair[0].rpartition(".")[0]):
         with suppress(ValueError):
@@ -33,6 +41,17 @@ def list_open_keys(evaluation: Evaluation) -> dict[str, str]:
             if table not in ("data", "columns", "units") and key not in case.record.sources:
                 open_keys[key] = value
     return open_keys
+
+
+def _follow_the_analyzers(asked: dict[str, str], test: EmissionTest, lab: Lab) -> Iterator[tuple[str, str]]:
+    """Zeros and spans are asked for in the analyzer's own unit. An import fills in its only range by itself."""
+    for dotted, value in asked.items():
+        table, *inner = dotted.split(".")
+        is_of_a_gas = table == "analyzers" and inner[-1] in _CONCENTRATIONS
+        scales = list_full_scales(lab, test.instruments, inner[0]) if is_of_a_gas else ()
+        units = {number[1] for number in map(leading_number, scales) if number}
+        if len(scales) != 1 or inner[-1] != "range":
+            yield dotted, placeholder(units.pop()) if len(units) == 1 else value
 
 
 def _read_lines(finding: Finding) -> Iterator[tuple[str, str]]:

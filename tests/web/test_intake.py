@@ -102,6 +102,18 @@ def test_a_value_that_is_lacking_or_wrong_is_told_at_its_field(cell, importer):
     assert (cell.keys()["engine"]["hours"], cell.keys()["operator"]) == ("8 h", "<b>Operator</b>")
 
 
+def test_zeros_and_spans_are_asked_for_in_the_unit_of_the_analyzer(cell, importer):
+    register = cell.lab.folder / "lab.toml"
+    analyzer = '\n[instruments.CO-9]\nmeasures = "co"\nfull_scale = "10 %"\n'
+    register.write_text(register.read_text(encoding="utf-8") + analyzer, encoding="utf-8")
+    cell.profile(files={"zeros": None}, record={"instruments": ["CO-9"]})
+    page = importer.drop(cell.export())
+    assert "analyzers.co.range" not in page.text
+    assert "analyzers.nox.range" in page.text
+    importer.send(page, {"analyzers.co.span_gas": "9"}, confirm="")
+    assert cell.keys()["analyzers"]["co"] == {"range": "10 %", "span_gas": "9 %"}
+
+
 def test_each_test_has_its_own_values(cell, importer):
     cell.profile(record={"engine": {"hours": "…"}})
     page = importer.drop(*export(cell), *export(cell, "T-2", day=12))

@@ -52,6 +52,10 @@ def draft_keys(lab_records: LabRecords, cell: str, examples: Examples) -> dict[s
     if keys["record"].get("instruments") in ([PLACEHOLDER], PLACEHOLDER):
         del keys["record"]["instruments"]
         keys["record"] |= {"instruments": PLACEHOLDER} if lab_records.lab.instruments else {}
+    # A form would show an earlier test's basis as if these files had said it.
+    if "dry" not in known.cell.model_fields_set:
+        for file in keys["files"].values():
+            file |= {"dry": [PLACEHOLDER]} if "dry" in file else {}
     return Spelled.of(Profile, keys).keys
 
 
@@ -148,3 +152,11 @@ def change_profile(lab: Path, stored: StoredProfile, keys: Mapping[str, Any], by
         what = f"Changed {name_some(map(dotted_name, changes), 8)}."
         save_files(lab, [Edit(stored.name, changed.content, digest_of(stored.content))], by, what, reason=reason)
     return bool(changes)
+
+
+def retire_profile(lab: Path, stored: StoredProfile, is_retired: bool, by: str) -> None:
+    """Takes a profile out of use, or puts it back. It may have mistakes."""
+    if is_retired != stored.is_retired:
+        content = change_keys(stored.name, stored.content, Profile, {("retired",): is_retired or None})
+        what = "Retired the profile." if is_retired else "Put the profile back in use."
+        save_files(lab, [Edit(stored.name, content, digest_of(stored.content))], by, what)

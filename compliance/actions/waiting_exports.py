@@ -20,6 +20,7 @@ from compliance.store.files import has_content, read_file
 
 DAYS_KEPT = 30
 _CHOICES = "choices.json"
+_DRAFT = "profile.json"
 _ONLY_FOR_ITS_OWNER = 0o600
 
 
@@ -39,6 +40,14 @@ class Choices(BaseModel):
     """Whether the records that the lab has are made again."""
     reason: str = ""
     """Why they are."""
+
+
+class ProfileDraft(BaseModel):
+    """A new profile for the files, which is not saved yet."""
+
+    title: str
+    keys: str
+    """As TOML."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,18 @@ class Drop:
 
     def choose(self, choices: Choices) -> None:
         write_whole(self.folder / _CHOICES, choices.model_dump_json().encode(), _ONLY_FOR_ITS_OWNER)
+
+    @property
+    def draft(self) -> ProfileDraft | None:
+        with suppress(OSError, ValidationError):
+            return ProfileDraft.model_validate_json((self.folder / _DRAFT).read_bytes())
+        return None
+
+    def keep_draft(self, draft: ProfileDraft | None) -> None:
+        if draft:
+            write_whole(self.folder / _DRAFT, draft.model_dump_json().encode(), _ONLY_FOR_ITS_OWNER)
+        else:
+            (self.folder / _DRAFT).unlink(missing_ok=True)
 
     @property
     def files(self) -> list[WaitingFile]:

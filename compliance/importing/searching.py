@@ -31,8 +31,12 @@ class StoredProfile:
     def cell(self) -> str | None:
         return read_text_value(read_keys_leniently(self.name, self.content)[0].get("cell"))
 
+    @property
+    def is_retired(self) -> bool:
+        return read_keys_leniently(self.name, self.content)[0].get("retired") is True
+
     def could_be_of(self, cell: str) -> bool:
-        return not self.cell or is_same_name(self.cell, cell)
+        return (not self.cell or is_same_name(self.cell, cell)) and not self.is_retired
 
 
 def list_profiles(lab: Path) -> list[StoredProfile]:
@@ -44,7 +48,7 @@ def read_profiles(lab: Path, cell: str, chosen: str | None = None) -> list[OpenP
     """The profiles of a cell, or only the one that is named."""
     profiles, cells = [], []
     for stored in list_profiles(lab):
-        cells += [stored.cell] if stored.cell else []
+        cells += [stored.cell] if stored.cell and not stored.is_retired else []
         is_chosen = chosen is None or is_same_name(stored.title, Path(chosen).name.removesuffix(".toml"))
         if is_chosen and stored.could_be_of(cell):
             profiles.append(open_profile(stored.name, stored.content))

@@ -71,6 +71,7 @@ class ProfileFile(DataFile):
 class Profile(Model):
     kind: Literal["profile"] = set_up("The kind of file")
     cell: Text = set_up("The test cell's name")
+    retired: bool = set_up("Whether the profile is out of use, so that no import reads it", default=False)
     ignore: Annotated[tuple[Pattern, ...], OneOrMany] = set_up(
         'The names of other files that the cell exports, and that are not to be kept, like "*.tmp.csv"', default=()
     )

@@ -191,3 +191,31 @@ def test_a_profile_with_a_mistake_is_listed_and_can_be_corrected(importer, store
     assert "a brace is not paired" in text_of(importer.drop((SHORT, "T-1.csv")))
     importer.send(importer.get("/profiles/test"), {"log.name": "{id}.csv"}, save="")
     assert stored.read_text(encoding="utf-8") == PROFILE
+
+
+def test_a_basis_is_asked_for_though_an_earlier_test_had_one_or_the_column_is_named_after_its_gas(tmp_path):
+    cell = Cell(tmp_path)
+    cell.export()
+    cell.run()
+    importer = Importer.of(cell.lab.folder)
+    log, bags = (b"Time [s],speed [rpm],CO [ppm]\n0,900,3\n", "T-2.txt"), (b"nox [ppm]\n3\n4\n", "T-2.bags.dat")
+    page = importer.send(importer.drop(log), profile_page="")
+    assert [name for name in list_marked(page) if ".basis." in name] == ["files.log.channels.basis.co"]
+    page = importer.send(importer.send(importer.drop(log, bags), profile_page="test"), {"add_file": "T-2.bags.dat"})
+    assert "files.file2.channels.basis.nox" in list_marked(importer.send(page, {"file2.holds": ""}))
+
+
+def test_a_new_profile_outlasts_its_tab(importer):
+    page = importer.send(open_form(importer), {"column.torque": "Load", "title": "steady"})
+    assert "format =" not in text_of(page)
+    page = importer.get(page.request.path)
+    assert (shown_in(page, "column.torque"), shown_in(page, "title")) == ("Load", "steady")
+    assert shown_in(importer.send(page, afresh=""), "column.torque") == ""
+
+
+def test_a_retired_profile_reads_nothing_until_it_is_used_again(importer, stored):
+    waiting = importer.drop((SHORT, "T-1.csv")).request.path
+    importer.post("/profiles/test/use", {"retire": ""})
+    assert "Cell 1 has no profile yet" in text_of(importer.get(waiting))
+    importer.post("/profiles/test/use", {"restore": ""})
+    assert stored.read_text(encoding="utf-8") == PROFILE

@@ -38,6 +38,7 @@ _ON_A_PAGE = (
     (r"\[columns\] (\w+): (\".*?\") is not in", r"the column \2, which the profile reads as \1, is not in"),
     (r"\[(columns|units)\] gives", "the profile gives"),
     (r"list (\w+ \w+) under \[data\] ignore", r"have the profile not read \1"),
+    (r"say how it is written, as with format = \"[^\"]*\"", "say in the profile how it is written"),
     (r" or under \[sources\]", ""),
     (r"\b(in|under) \[(columns|units|data)\]( sentinels)?", "in the profile"),
     (

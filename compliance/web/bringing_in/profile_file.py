@@ -11,6 +11,7 @@ from compliance.base.wording import listed, name_some, quoted
 from compliance.importing.drafting.examples import Example
 from compliance.quantities.channels import CHANNELS, GAS_LABELS, GASES
 from compliance.records.exports import Export
+from compliance.records.fields import as_list
 from compliance.records.kinds import MAP, TEST
 from compliance.records.name_patterns import NamePattern
 from compliance.records.placeholders import PLACEHOLDER, is_placeholder
@@ -65,7 +66,8 @@ class FileSection:
         self.pattern = self._add("name" if "name" in file else "file", "Pattern of its name")
         self.keys_in_the_name = self._check_pattern()
         holds = {**_HOLDS, "readings": "Readings"} if file.get("holds") == "readings" else _HOLDS
-        self.about = [self._add("holds", "What it holds", options=offer(holds.items()))]
+        shown, options = file.get("holds", ""), offer(holds.items())
+        self.about = [controls.add(f"{self.name}.holds", "What it holds", shown, self._put_holds, options=options)]
         if not is_main:
             whether = offer([("True", "It may come later")], "It must be there")
             shown, put = (
@@ -75,8 +77,8 @@ class FileSection:
             self.about.append(controls.add(f"{self.name}.optional", "When it is missing", shown, put, options=whether))
         sheet = "group" if "group" in file else "sheet"
         if sheet in file or (example and len(example.sheets) > 1):
-            options = offer(example.sheets, "Found by its columns") if example else None
-            self.about.append(self._add(sheet, "Sheet or group", options=options))
+            sheets = offer(example.sheets, "Found by its columns") if example else None
+            self.about.append(self._add(sheet, "Sheet or group", options=sheets))
         has_readings = file.get("holds") in (None, "readings")
         self.channels: ChannelTable | None = None
         self.meanings: list[Control] = []
@@ -89,8 +91,8 @@ class FileSection:
         if has_readings:
             self.meanings = [*self._list_meanings("mode"), *self._list_meanings("phase")]
             self.more = list(self._list_more(kind))
-            label, options = "Count only some rows, by the column", self._offer_columns("")
-            self.add_rows = controls.add(f"{self.name}.rows", label, "", self._add_rows, options=options)
+            label, columns = "Count only some rows, by the column", self._offer_columns("")
+            self.add_rows = controls.add(f"{self.name}.rows", label, "", self._add_rows, options=columns)
             if file.get("gas_column"):
                 self._add_gas_rows()
         self.places = PlaceTable(controls, f"{self.name}.keys", file, example, kind)
@@ -102,6 +104,14 @@ class FileSection:
 
     def _add(self, key: str, label: str, **others: Any) -> Control:
         return self._controls.add_for(f"{self.name}.{key}", label, self._file, key, **others)
+
+    def _put_holds(self, holds: str) -> None:
+        """A gas that is read by its column's name is asked for its basis like any other."""
+        put_key(self._file, ["holds"], holds)
+        if holds in ("", "readings"):
+            self._file.setdefault("dry", [PLACEHOLDER])
+        elif any(map(is_placeholder, as_list(self._file.get("dry", [])))):
+            del self._file["dry"]
 
     def _offer_columns(self, blank: str) -> Options | None:
         return offer(self._table.columns, blank) if self._table else None

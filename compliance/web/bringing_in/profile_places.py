@@ -18,8 +18,8 @@ from compliance.records.placeholders import PLACEHOLDER, is_placeholder
 from compliance.records.places import KeySource
 from compliance.records.reading.form_values import typed_as
 from compliance.records.shapes import Shape
-from compliance.scaffolds.labels import reword_for_a_page
 from compliance.tables.sources import TIME, NoValueError, SourceReader
+from compliance.web.bringing_in.import_form import reword_for_an_import
 from compliance.web.bringing_in.profile_controls import Control, Controls, Options, offer, put_key
 from compliance.web.key_inputs import find_offered_key, label_dotted
 
@@ -123,7 +123,7 @@ class PlaceTable:
         except NoValueError:
             row.where.doubts.append("This file has no value there.")
         except InputError as error:
-            row.where.doubts.append(reword_for_a_page(str(error)))
+            row.where.doubts.append(reword_for_an_import(str(error)))
         except ValidationError:
             pass  # It is told with the profile's other mistakes.
         return texts

@@ -11,7 +11,7 @@ from compliance.actions import profiles
 from compliance.actions.accounts import Role
 from compliance.actions.bringing_in import list_strays
 from compliance.actions.saving import ConflictError
-from compliance.actions.waiting_exports import Drop
+from compliance.actions.waiting_exports import Drop, ProfileDraft
 from compliance.base.errors import InputError
 from compliance.importing.comparison import list_changes
 from compliance.importing.profiles import OpenProfile, open_profile
@@ -33,7 +33,8 @@ def index() -> str:
             opened.append((stored, open_profile(stored.name, stored.content), ()))
         except InputError as error:
             opened.append((stored, None, error.sentences))
-    return render_template("profiles/index.html", opened=sorted(opened, key=lambda each: each[0].cell or ""))
+    opened.sort(key=lambda each: (each[0].is_retired, each[0].cell or ""))
+    return render_template("profiles/index.html", opened=opened)
 
 
 @pages.route("/import/<drop>/profile", methods=["GET", "POST"])
@@ -41,12 +42,19 @@ def index() -> str:
 def new(drop: str) -> ResponseReturnValue:
     found, lab = drop_called(drop), view().folder
     examples, cell = _list_examples(found), found.choices.cell
+    if "afresh" in request.form:
+        found.keep_draft(None)
+        return redirect(request.full_path, 303)
+    if request.method == "GET" and (draft := found.draft):
+        form = ProfileForm(tomllib.loads(draft.keys), view().lab, examples, request.form)
+        return _show(form, found, title=draft.title, is_resumed=True)
     if request.method == "GET":
         strays = {path: examples[path] for path in list_strays(found, lab)} or examples
         form = ProfileForm(profiles.draft_keys(view().lab_records, cell, strays), view().lab, examples, request.form)
         return _show(form, found, title=profiles.propose_title(lab, cell, form.kind))
     form = ProfileForm(_read_keys("keys"), view().lab, examples, request.form).applied()
     title = request.form.get("title", "")
+    found.keep_draft(ProfileDraft(title=title, keys=tomlkit.dumps(form.keys)))
     if "save" not in request.form:
         return _show(form, found, title=title)
     if (mistakes := form.list_mistakes()) or form.marked:
@@ -55,6 +63,7 @@ def new(drop: str) -> ResponseReturnValue:
         title = profiles.add_profile(lab, title, form.keys, visitor().name)
     except InputError as error:
         return _show(form, found, title=title, problems=error.sentences, is_refused=True), 422
+    found.keep_draft(None)
     flash(f"The profile {title} is saved. From now on, it reads such exports of {form.keys['cell']}.")
     return redirect(url_for("intake.waiting", drop=drop), 303)
 
@@ -93,6 +102,15 @@ def edit(title: str) -> ResponseReturnValue:
     return redirect(url_for("intake.waiting", drop=drop.id) if drop else url_for(".index"), 303)
 
 
+@pages.post("/profiles/<title>/use")
+@needs(Role.TECHNICIAN)
+def retire(title: str) -> ResponseReturnValue:
+    is_retired = "retire" in request.form
+    profiles.retire_profile(view().folder, _find(title), is_retired, visitor().name)
+    flash(f"The profile {title} is {'retired' if is_retired else 'in use again'}. No record changes by that.")
+    return redirect(url_for(".index"), 303)
+
+
 def _find(title: str) -> StoredProfile:
     named = (stored for stored in list_profiles(view().folder) if stored.title == title)
     return next(named, None) or abort(404, "The lab has no such profile.")
@@ -112,5 +130,5 @@ def _read_keys(field: str) -> dict[str, Any]:
 
 
 def _show(form: ProfileForm, drop: Drop | None, **others: Any) -> str:
-    usual = {"stored": None, "problems": (), "theirs": (), "is_refused": False}
+    usual = {"stored": None, "problems": (), "theirs": (), "is_refused": False, "is_resumed": False}
     return render_template("profiles/form.html", form=form, keys=tomlkit.dumps(form.keys), drop=drop, **usual | others)

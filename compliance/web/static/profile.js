@@ -4,6 +4,10 @@ const form = document.getElementById("profile");
 const typed = () => new URLSearchParams(new FormData(form)).toString();
 let isDrawing = false;
 let pressed = [];
+// The server keeps a new profile as it was last drawn. Anything else is lost with its page.
+const isNew = !form.elements.was;
+let kept = typed();
+addEventListener("beforeunload", (event) => kept !== null && kept !== typed() && event.preventDefault());
 
 async function redraw() {
   if (isDrawing) return;
@@ -23,6 +27,7 @@ async function redraw() {
     const { id } = document.activeElement;
     const top = document.activeElement.getBoundingClientRect().top;
     form.replaceChildren(...latest.childNodes);
+    if (isNew) kept = typed();
     const focused = document.getElementById(id);
     focused?.focus({ preventScroll: true });
     if (focused) scrollBy(0, focused.getBoundingClientRect().top - top);
@@ -41,7 +46,7 @@ form.addEventListener("change", ({ target }) => {
 });
 
 form.addEventListener("submit", (event) => {
-  if (!event.submitter?.matches("[data-redraws]")) return;
+  if (!event.submitter?.matches("[data-redraws]")) return void (kept = null);
   event.preventDefault();
   pressed = event.submitter.name ? [[event.submitter.name, event.submitter.value]] : [];
   redraw();

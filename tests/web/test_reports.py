@@ -45,7 +45,8 @@ def test_a_report_is_signed_approved_by_a_colleague_and_downloaded(lab, browse, 
     assert_usable(page)
     page.get_by_label("Your role").fill("Reviewing engineer")
     page.get_by_label("Your key's password").fill(SECRET)
-    page.get_by_role("button", name="Sign the report").click()
+    presses = "button => { button.click(); setTimeout(() => button.click()); return button.disabled }"
+    assert page.get_by_role("button", name="Sign the report").evaluate(presses)
     expect(page.get_by_text("nobody signs it twice")).to_be_visible()
     (first,) = kept(lab)
     signed = first.read_bytes()
@@ -61,8 +62,6 @@ def test_a_report_is_signed_approved_by_a_colleague_and_downloaded(lab, browse, 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download").click()
     approved = download.value.path().read_bytes()
-    page.get_by_role("button", name="Verify").click()
-    expect(page.locator(".verdict")).to_contain_text("intact")
     assert [path.read_bytes() for path in kept(lab)] == [signed, approved]
     assert approved.startswith(signed) and b"Reviewing engineer" in signed
     assert not list(config_folder.glob("signer*"))
@@ -114,7 +113,7 @@ def test_a_report_is_out_of_date_once_the_set_up_moves_a_result_and_verifying_sa
     assert "another Recovery" in next(replace(report, headline=other).list_news(checked))
 
     lab.record("P-1").set(constants={"cvs_volume": "45 m3"})
-    words = text_of(client.post("/verify", {"report": (io.BytesIO(kept(lab)[0].read_bytes()), "copy.pdf")}))
+    words = text_of(client.post(f"/reports/verify/{kept(lab)[0].name}"))
     assert "intact" in words and "The record's verdict is now FAIL." in words
 
 

@@ -34,6 +34,14 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+// A button with `data-busy` says that until the next page comes, and takes no second press, which would sign twice.
+document.addEventListener("submit", ({ submitter: button }) => {
+  if (!button?.dataset.busy) return;
+  const label = button.textContent;
+  Object.assign(button, { disabled: true, textContent: button.dataset.busy });
+  addEventListener("pagehide", () => Object.assign(button, { disabled: false, textContent: label }), { once: true });
+});
+
 // A file that is dropped beside its place must not take the page with it.
 document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 document.addEventListener("drop", (event) => {

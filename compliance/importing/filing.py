@@ -14,7 +14,7 @@ from compliance.importing.comparison import compare, list_changes
 from compliance.importing.draft import Draft
 from compliance.importing.filed import SAME_ID, FiledRecords
 from compliance.importing.record_text import add_files, complete_record, remake_record, write_record
-from compliance.records.kinds import INSTRUMENT_KINDS, MAP, TEST
+from compliance.records.kinds import INSTRUMENT_KINDS, MAINTENANCE, MAP, TEST
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.summary import RECORD_FILE, RecordSummary
@@ -22,6 +22,7 @@ from compliance.store.atomic_write import write_whole
 from compliance.store.files import read_file
 
 _FOLDERS = {TEST: "tests", MAP: "maps", "family": "families", **dict.fromkeys(INSTRUMENT_KINDS, "calibrations")}
+_FOLDERS[MAINTENANCE] = "maintenance"
 _LONGEST_FOLDER = 100
 _RESERVED_BY_WINDOWS = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 

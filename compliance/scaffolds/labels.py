@@ -34,6 +34,7 @@ _LABELS = {
 }
 # Descriptions and problems speak of TOML and of commands.
 _ON_A_PAGE = (
+    (r"check = \S+ takes one table of evidence, .*", "fill in one way of doing the check, and clear any other."),
     (r"\. (For several ranges, write|Write one table|One table for each|Its options serve).*?(?=\. |$)", ""),
     (r"\. `compliance [^.]*", ""),
     (r", as `compliance check` prints it", ""),
@@ -41,8 +42,10 @@ _ON_A_PAGE = (
     (r"`compliance rules`", "the rules"),
     (r", like \{.*?\}", ""),
     (r', like \[".*?"\]; \[\] if', ". Choose none if"),
+    (r"part(\d+) has no check .*; or choose the procedure", r"Part \1 has no such check. Have it judged under"),
+    (r"\bpart(\d{2,4})\b", r"Part \1"),
     (r"like \[(-?\d+)\]", r"like \1"),
-    (r"\[\[?([a-z_.]{4,})\]\]?", r"\1"),
+    (r"\[\[?([a-z][a-z\d_.]{3,})\]\]?", r"\1"),
     (r"^Channels that have one value throughout, and so need no column(\. )?", ""),
     (r"(, | )relative to this (record|file)", ""),
     (r", headed like .*", ""),

@@ -5,14 +5,17 @@ from typing import Any
 from compliance.records.calibration import ReferenceStandard
 from compliance.records.lab import Lab
 from compliance.records.names import find_listed_name
+from compliance.records.placeholders import walk_values
 from compliance.records.shapes import Shape
 from compliance.scaffolds.copy_setup import clear_readings
 from compliance.scaffolds.outline import Asked, Outline
 from compliance.scaffolds.outlines import EVIDENCE
 from compliance.scaffolds.request import MODELS
+from compliance.tables.headers import begins_as_a_number
 
 # They say how one file was read, or under which rule.
 _OF_THAT_RECORD = ("data", "columns", "units", "procedure", "edition", "as_found")
+_COPIED = "Copied from the last record: check it"
 
 
 def take_set_up(outline: Outline, previous: dict[str, Any], lab: Lab, open_keys: tuple[str, ...] = ()) -> None:
@@ -49,3 +52,9 @@ def _merge(outline: Outline, live: dict[str, Any], set_up: dict[str, Any], at: s
             _merge(outline, live.setdefault(name, {}), value, f"{at}{name}.", open_keys)
         elif isinstance(known, Asked | None) or at + name == "tracer.gas":
             live[name] = value
+            if not at.startswith("reference.") and _is_an_amount(value):
+                outline.remarks[at + name] = ". ".join(filter(None, (outline.remarks.get(at + name), _COPIED)))
+
+
+def _is_an_amount(value: Any) -> bool:
+    return any(isinstance(one, str | float | int) and begins_as_a_number(one) for _, one in walk_values({"": value}))

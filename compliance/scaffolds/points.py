@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 from compliance.base.wording import capital
@@ -19,6 +19,7 @@ from compliance.scaffolds.table_copies import write_csv
 from compliance.scaffolds.usual_units import list_units_like
 from compliance.tables.cells import find_clear_marks
 from compliance.tables.headers import parse_columns
+from compliance.tables.proposing.points import NO_POINT, POINT_WORDS
 
 MOST_POINTS = 500
 IDLE = "idle"
@@ -42,6 +43,14 @@ class Column:
     @property
     def label(self) -> str:
         return in_words(self.name) if self.name in POINT_COLUMNS else capital(CHANNELS[self.name].label)
+
+    @property
+    def patterns(self) -> list[str]:
+        """For a pasted header in lower case: those that surely mean this column, and then those that may."""
+        words = list(POINT_WORDS.get(self.name, ()))
+        if self.name == "reading":
+            words[0] += f"|{POINT_WORDS['as_left'][0]}"
+        return [rf"^(?!.*{NO_POINT.pattern}).*\b({one})\b" for one in words]
 
     @property
     def header(self) -> str:
@@ -68,7 +77,7 @@ def list_columns(outline: Outline, known: Sequence[Column] = ()) -> list[Column]
     """The columns of a calibration's grid: the `known` ones or else the usual ones, then others that it may have."""
     choice = outline.choice
     usual = [column for sheet in sheets_in(outline.live.get("data")) for column in read_points(sheet.content) or ()]
-    unit = next((column.unit for column in (*known, *usual) if column.name == "reading"), None)
+    unit = next((column.unit for column in (*known, *usual) if column.name in ("reading", "as_left")), None)
     if unit is not None:
         others = [Column("as_found", unit), *([] if choice.is_part_1065 else [Column(IDLE)])]
     else:
@@ -84,6 +93,35 @@ def list_columns(outline: Outline, known: Sequence[Column] = ()) -> list[Column]
             units = (*list_units_like(unit if of_an_arm and unit else column.unit, channel), *of_an_arm, column.unit)
             column.units = () if column.name == IDLE else tuple(dict.fromkeys(units))
     return list(columns.values())
+
+
+def merge_points(seen: Sequence[Column], theirs: Sequence[Column], ours: Sequence[Column]) -> Sequence[Column]:
+    """Two people's changes to one table. Ours count where the two meet, and throughout if rows may have moved."""
+    height = count_rows(seen)
+
+    def keeps_rows(table: Sequence[Column]) -> bool:
+        return count_rows(table) == height or any(one.cells[:height] == seen[0].cells[:height] for one in table)
+
+    if not (keeps_rows(theirs) and keeps_rows(ours)):
+        return ours
+    merged = []
+    for our in ours:
+        blank = Column(our.name, our.unit)
+        old, their = (next((one for one in table if one.name == our.name), blank) for table in (seen, theirs))
+        rows = list(zip_longest(old.cells, their.cells, our.cells, fillvalue=""))
+        is_untouched = our.unit == old.unit and all(own == was for was, _, own in rows)
+        cells = [other if own == was else own for was, other, own in rows]
+        merged.append(their if is_untouched else replace(our, cells=cells) if our.unit == their.unit else our)
+    return merged
+
+
+def describe_points(columns: Sequence[Column]) -> list[tuple[str, str]]:
+    """The same for two grids that differ only in their blank columns and last rows."""
+    return [(column.header, "\n".join(column.cells).rstrip()) for column in columns if any(column.cells)]
+
+
+def count_rows(columns: Sequence[Column]) -> int:
+    return max((row for column in columns for row, cell in enumerate(column.cells, start=1) if cell), default=0)
 
 
 def write_points(columns: Iterable[Column]) -> bytes | None:

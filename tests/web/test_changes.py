@@ -82,7 +82,7 @@ def test_a_change_is_found_compared_and_explained_and_a_removed_record_is_put_ba
     check.set(location="Bay <b>2</b>")
     shutil.rmtree(other.path.parent)
     page = browse(lab.folder)
-    page.get_by_role("link", name="Changes").click()
+    page.goto("/changes")
     page.get_by_label("Show").select_option("Needs a reason")
     page.get_by_role("button", name="Filter").click()
     expect(page.get_by_text("2 events in this selection")).to_be_visible()
@@ -171,7 +171,7 @@ def test_a_mended_failure_needs_its_reason_and_then_a_second_person(lab, client)
 def test_a_technician_does_not_explain_a_change_of_policy(lab, as_a_technician, client):
     lab.register.set(policy={"days_to_enter": 400})
     shown = client.get("/changes/lab.toml")
-    assert "policy.days_to_enter not there 400" in text_of(shown)
+    assert "Policy, Days to enter not there 400" in text_of(shown)
     entry = lab.changes("lab.toml")[-1]["entry"]
     assert entry not in hidden(shown, "entry")
     assert client.post("/reason/lab.toml", {"entry": entry, "reason": "It suits me."}).status_code == 403
@@ -240,7 +240,7 @@ def test_voiding_keeps_the_comments_and_shows_a_colleagues_change_first(lab, che
     check.path.write_text(check.path.read_text().replace("Bay 1", "Bay 2"))
     conflict = send(client, address, typed, seen)
     assert conflict.status_code == 409
-    assert re.search('location Bay 1 Bay 2 .*The "wrong" gas', text_of(conflict))
+    assert re.search('Location Bay 1 Bay 2 .*The "wrong" gas', text_of(conflict))
     before = check.path.read_text()
     send(client, address, typed, conflict)
     assert check.path.read_text().startswith(before)
@@ -317,7 +317,7 @@ def test_an_action_is_continued_where_it_stands_and_changed_only_with_a_reason(l
 
     again = FIX | {"cause": "A hose was loose."}
     conflict = send(client, address, again, seen)
-    assert (conflict.status_code, "tests.T-2.decision not there valid" in text_of(conflict)) == (409, True)
+    assert (conflict.status_code, "Tests, T-2, Decision not there valid" in text_of(conflict)) == (409, True)
     assert "Say in a sentence why" in text_of(send(client, address, again))
     send(client, address, again | {"why": "The fitting proved sound."})
     assert [lab.changes("P-2")[-1][key] for key in ("author", "reason")] == [TECHNICIAN, "The fitting proved sound."]

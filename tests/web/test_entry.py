@@ -80,9 +80,7 @@ def bench(lab):
     instruments = {"CVS-1": {"measures": "cvs_flow"}, "M-1": {"measures": "torque", "full_scale": "100 N*m"}}
     lab.register.set(instruments=instruments)
     lab.propane(101.0)
-    points = lab.instrument("torque", "N*m", 100, [(torque, torque + 0.1) for torque in range(10, 101, 10)])
-    points.table_path.rename(points.path.with_name("points.csv"))
-    points.set(data={"file": "points.csv"})
+    lab.instrument("torque", "N*m", 100, [(torque, torque + 0.1) for torque in range(10, 101, 10)])
     return lab
 
 
@@ -151,6 +149,7 @@ def test_a_mistake_stands_at_its_field_and_nothing_is_saved_or_lost(bench, techn
     assert errors.keys() == {"f-constants.hc", "f-tracer.cylinder_after"}
     assert "could mark decimals or thousands" in errors["f-tracer.cylinder_after"]
     assert tab.save().status_code == 422
+    assert Tab(technician, PROPANE).type(READINGS | {"date": "2088-03-12"}).judge()[2].keys() == {"f-date"}
     assert (tab.typed["constants.hc"], tab.typed["constants.sample_time:unit"]) == ("2o2", "min")
     assert not (bench.folder / "calibrations").exists()
 
@@ -169,6 +168,38 @@ def test_a_draft_is_its_authors_alone_and_outlasts_the_server(bench, technician)
     again.save()
     again.judge()
     assert not Tab(restarted, PROPANE).typed["constants.hc"]
+
+
+def test_a_tab_that_was_left_open_neither_brings_back_a_saved_draft_nor_saves_it_twice(bench, technician):
+    left = Tab(technician, PROPANE).type(READINGS)
+    left.judge()
+    saved = Tab(technician, PROPANE).save()
+    left.typed[":scan"] = ""
+    left.judge()
+    assert "Your drafts" not in text_of(technician.get("/enter"))
+    assert left.save().request.path == saved.request.path
+
+
+def test_a_check_asks_for_its_fields_and_takes_one_way_of_doing_it(technician):
+    tab = Tab(technician, "/enter/analyzer-check?instrument=B-1&check=leak")
+    assert re.search("Low flow .* Other methods Span dilution .* Reference standard", text_of(tab.page))
+    assert "Still to fill in Flow , Normal flow" in tab.judge()[1]
+    tab.type({"span_dilution.direct": "100", "span_dilution.overflow": "99.9"})
+    assert tab.judge()[0] != "none"
+    assert "Fill in one way" in tab.type({"low_flow.flow": "1", "low_flow.normal_flow": "9"}).judge()[1]
+
+
+def test_a_quench_check_that_had_water_last_time_is_no_pass_without_it(technician):
+    address = "/enter/analyzer-check?instrument=N-1&check=quench&procedure=part90"
+    co2 = {"co2_undiluted": "0.9", "co2_diluted": "0.45", "no_undiluted": "45", "no_diluted": "22.46"}
+    co2 = {f"co2_quench.{key}": text for key, text in co2.items()}
+    water = {"no_dry": "45", "no_wet": "43.4", "bubbler_temperature": "22", "pressure": "99", "co2_expected": "1"}
+    Tab(technician, address).type(co2 | {f"water_quench.{key}": text for key, text in water.items()}).save()
+    tab = Tab(technician, address).type(co2)
+    assert "Copied from the last record" in text_of(tab.page)
+    assert tab.judge()[0] == "none"
+    tab.type({"procedure": "part1065", "water_quench.co2_expected": "", "quench.no_dry": ""})
+    assert "No verdict yet Part 1065 has no limit" in tab.judge()[1]
 
 
 def test_a_double_click_saves_once_and_two_people_both_keep_their_readings(bench, technician):
@@ -253,18 +284,24 @@ def test_the_second_of_two_corrections_is_shown_the_first_and_undoes_none_of_it(
     assert [one["finding"] for one in keys["deviations"]] == ["constants.hc", "constants.hc_background"]
 
 
-def test_typed_points_are_corrected_in_the_grid_and_an_export_never_is(bench, technician):
+def test_two_people_correct_points_in_the_grid_and_nobody_an_export(bench, technician):
     record = bench.record("calibration")
-    tab = Tab(technician, "/edit/records/calibration/record.toml")
-    tab.type({"grid.reading": ["10,2", *tab.typed.getlist("grid.reading")[1:]], ":reason": "Misread"}).save()
-    assert record.table_path.read_text().splitlines()[1] == "10,10.2,no"
+    first, second = (
+        Tab(one, "/edit/records/calibration/record.toml") for one in (technician, technician.colleague("B"))
+    )
+    readings = first.typed.getlist("grid.reading")
+    first.type({"grid.reading": ["10,2", *readings[1:]], "grid.as_found": ["9"], ":reason": "Misread"}).save()
+    second.type({"grid.reading": [readings[0], "20.3", *readings[2:]], ":reason": "Misread too"})
+    assert second.save().status_code == 409
+    second.save()
+    assert record.table_path.read_text().splitlines()[1:3] == ["10,10.2,no,9", "20,20.3,no,"]
     export = record.table_path.read_bytes()
     record.path.write_text(f"# Imported from points.csv.\n{record.path.read_text()}")
     tab = Tab(technician, "/edit/records/calibration/record.toml")
     assert "grid.reading" not in tab.typed
     tab.type({":reason": "Exported again"}).save(**{"data.0.file": ("points.csv", export.replace(b"10.2", b"10.3"))})
-    assert record.keys["data"] == {"file": "data.csv"}
-    assert record.path.with_name("points.csv").read_bytes() == export
+    assert record.keys["data"] == {"file": "points-2.csv"}
+    assert record.path.with_name("data.csv").read_bytes() == export
 
 
 def test_a_blank_cell_is_no_pass_and_the_grid_keeps_its_rows(technician):

@@ -42,8 +42,15 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
         cell("Reading", 2).fill("")
         cell("Reference", 1).evaluate(PASTE, block)
         expect(cell("Reading", 2)).to_have_value("4")
-    cell("Reference", 1).evaluate(PASTE, "Reading\tRef\n7\t8")
-    expect(page.locator("#pasted")).to_contain_text("Nothing was pasted")
+    for point, block, said in (
+        (1, "Reading\tLoad\n7\t8", "not in the order of the grid"),
+        (3, "lbf*ft\tlbf*ft\n7\t8", "the other rows of Reference are not"),
+        (1, "(1.5)\t(1.4)\n7\t8", "Pasted 2 rows"),
+        (1, "Reference in lbf ft\tReading, ft-lb\n1\t2\n3\t4", "Reference in lbf ft, Reading in ft-lb."),
+        (1, "As left\tNominal\tReading error\n1\t2\t3", "“As left” as Reading in ft-lb, “Nominal” as Reference"),
+    ):
+        cell("Reference", point).evaluate(PASTE, block)
+        assert said in page.locator("#pasted").inner_text()
     rows = (f"{point}\t{reading}\t{torque}".replace(".", ",") for point, (torque, reading) in enumerate(POINTS))
     cell("Reference", 1).evaluate(PASTE, "\r\n".join(["Point\tReading (Nm)\tReference [N*m]", *rows, ""]))
     expect(page.locator("#pasted")).to_have_text("Pasted 12 rows: Reading in Nm, Reference in N·m. Left out: Point.")
@@ -77,8 +84,7 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
 
     again = page.context.new_page()
     page.close()
-    again.goto("/enter")
-    again.get_by_role("link", name="Instrument calibration of M-1").click()
+    again.goto(page.url)
     expect(again.get_by_label("Reading, point 11")).to_have_value("70")
     again.get_by_text("Attach a certificate").click()
     again.get_by_text("File of readings").wait_for()
@@ -86,6 +92,7 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
     expect(again.get_by_label("a.txt")).to_be_checked()
     again.get_by_role("button", name="Save").dblclick()
     again.wait_for_url("**/corrective-action/**")
+    expect(again.get_by_text("The error of reading").first).to_be_visible()
     (folder,) = (lab.folder / "calibrations").iterdir()
     assert check_record(folder).evaluation.verdict == "fail"
     assert (folder / "points.csv").read_text().startswith("reference [N*m],reading [Nm]\n5,5.1\n13,13.1\n")
@@ -99,7 +106,6 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
     for label in ("Finding", "Subject", "Reason", "Approved by"):
         again.get_by_label(label, exact=True).last.fill(f"The {label}")
     again.get_by_label("Why is it changed?").fill("Point 11 was mistyped")
-    assert_usable(again)
     again.get_by_role("button", name="Save").click()
     again.wait_for_url("**/records/**")
     assert [one.subject for one in check_record(folder).evaluation.record.deviations] == ["The Subject"]

@@ -12,14 +12,14 @@ from compliance.tables.proposing.words import plain_words
 
 MOST_POINTS = 200
 # For each column, the words that say so, and then those that may.
-_NAMES = {
+POINT_WORDS = {
     "as_found": ("found",),
     "as_left": ("left",),
     "reference": ("ref|reference|standard|std|master|applied|true", "nominal|target|set ?point|divider|actual"),
     "reading": ("reading|indicated|displayed|dut|uut|response", "measured|meas|read|instrument|analy[sz]er|output"),
     "idle": ("^idle$",),
 }
-_NEITHER = re.compile(r"\b(err|error|dev|deviation|diff|difference|tol|tolerance|limit|uncertainty|min|max)\b")
+NO_POINT = re.compile(r"\b(err|error|dev|deviation|diff|difference|tol|tolerance|limit|uncertainty|min|max)\b")
 
 
 def propose_any(signals: Sequence[Signal], wanted: Wanted) -> Proposal:
@@ -31,9 +31,9 @@ def propose_points(signals: Sequence[Signal]) -> Proposal | None:
     channels = {match.channel for signal in signals for match in signal.matches[:1] if match.points >= GUESS}
     if {"speed", "torque"} <= channels or any(len(signal.cells.lines) > MOST_POINTS for signal in signals):
         return None
-    free = [signal for signal in signals if not _NEITHER.search(plain_words(signal.column.name))]
+    free = [signal for signal in signals if not NO_POINT.search(plain_words(signal.column.name))]
     offers: dict[str, Offer] = {}
-    for point, patterns in _NAMES.items():
+    for point, patterns in POINT_WORDS.items():
         found = [
             (is_a_guess, signal)
             for is_a_guess, pattern in enumerate(patterns)

@@ -2,7 +2,7 @@
 
 import base64
 import os
-import posixpath
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields
 from typing import Any
@@ -26,7 +26,7 @@ from compliance.records.summary import RecordSummary
 from compliance.records.toml_editing import change_keys, find_changes
 from compliance.scaffolds.outline import Outline
 from compliance.scaffolds.outlines import make_outline
-from compliance.scaffolds.points import Column, list_columns, read_points
+from compliance.scaffolds.points import Column, describe_points, list_columns, merge_points, read_points
 from compliance.scaffolds.request import Request, choose
 from compliance.web.entering.sitting import Sitting, Typed, list_asked_keys
 from compliance.web.field_parts import Group, Input
@@ -58,7 +58,7 @@ class Correction(Sitting):
         outline = self._make_outline()
         known = read_points(self.table) if self.table else None
         self.columns = list_columns(outline, known) if known else []
-        self._grid_before = _describe(self.columns)
+        self._grid_before = describe_points(self.columns)
         outline.live = {}
         findings = () if self.typed else self._evaluate_as_stored().findings
         unsettled = [finding for finding in findings if finding.status is not Status.PASS]
@@ -86,7 +86,7 @@ class Correction(Sitting):
         return outline
 
     def _find_table(self) -> tuple[str, bytes]:
-        """The table of points that a person typed for this record alone. Any other may be an export."""
+        """The table of points of this record alone, if it is no imported export and a grid shows it whole."""
         file = value_at(self.values, ("data", 0, "file"))
         is_an_import = f"# {IMPORTED}".encode() in self.content and "sheet_digest" not in self.values
         if self.summary.kind not in INSTRUMENT_KINDS or is_an_import or "sources" in self.values:
@@ -94,7 +94,7 @@ class Correction(Sitting):
         name = beside(self.name, str(file))
         is_plain = self.values.get("data") == [{"file": file}] and not {"columns", "units"} & self.values.keys()
         is_shared = any(name in other.files for other in view().records.values() if other.name != self.name)
-        if is_plain and not is_shared and posixpath.basename(name).lower().endswith("points.csv"):
+        if is_plain and not is_shared and name.lower().endswith(".csv"):
             with suppress(InputError):
                 content = read_in_lab(view(), name)
                 return (name, content) if read_points(content) else ("", b"")
@@ -133,7 +133,7 @@ class Correction(Sitting):
 
     @property
     def _has_other_points(self) -> bool:
-        return _describe(self.columns) != self._grid_before
+        return describe_points(self.columns) != self._grid_before
 
     def write(self) -> list[Edit]:
         changes = find_changes(self.values, self.form.keys)
@@ -167,21 +167,26 @@ class Correction(Sitting):
         touched = {part.name for part in self.form.parts if isinstance(part, Input) and part.is_touched}
         carried: Typed = MultiDict()
         for name, text in self.typed.items(multi=True):
-            is_of_the_grid = name.startswith("grid.") and self._has_other_points
-            if is_of_the_grid or name in (":reason", ":ask", ":sitting") or name.removesuffix(":unit") in touched:
+            if name in (":reason", ":ask", ":sitting") or name.removesuffix(":unit") in touched:
                 old = next((old for old in renamed if f"{name}.".startswith((f"{old}.", f"{old}:"))), "")
                 carried.add(renamed.get(old, "") + name.removeprefix(old), text)
+        for column in self._merge_points() if self._has_other_points else ():
+            carried.setlist(f"grid.{column.name}", column.cells)
+            carried[f"grid.{column.name}:unit"] = column.unit
         return carried
+
+    def _merge_points(self) -> Sequence[Column]:
+        """The grid with a colleague's cells wherever it was not changed here."""
+        if self.table_name not in self.newer:
+            return self.columns
+        seen, now = (read_points(content) or [] for content in self.newer[self.table_name])
+        return merge_points(seen, now, self.columns)
 
 
 def _decode(text: str) -> bytes:
     with suppress(ValueError):
         return base64.b64decode(text)
     return b""
-
-
-def _describe(columns: list[Column]) -> list[tuple[str, str]]:
-    return [(column.header, "\n".join(column.cells).rstrip()) for column in columns if any(column.cells)]
 
 
 def _list_sourced(values: dict[str, Any]) -> list[str]:

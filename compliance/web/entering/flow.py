@@ -74,7 +74,11 @@ def _keep(sitting: Sitting) -> bool:
 
 
 def _judge(sitting: Sitting) -> ResponseReturnValue:
-    is_kept = _keep(sitting) if sitting.count else None
+    if ":scan" in request.form and (draft := sitting.drafts.get(sitting.key)):
+        # Nothing new is typed here, and another tab may have gone on with the draft, or saved it.
+        is_kept = bool(draft.typed and draft.sitting == sitting.token) or None
+    else:
+        is_kept = _keep(sitting) if sitting.count else None
     panel = render_template("entry/live.html", sitting=sitting, is_kept=is_kept)
     proposed = getattr(sitting, "proposed", None)
     return jsonify(panel=panel, errors=sitting.errors, proposed=proposed, is_a_glance="is_a_glance" in g)
@@ -96,11 +100,11 @@ def _put_aside(open_form: Opener, action: str) -> ResponseReturnValue:
 
 def _save(open_form: Opener) -> ResponseReturnValue:
     sitting = open_form(request.form.copy(), request.args)
-    sent = [pair for pair in request.form.items(multi=True) if pair[0] != ":count"]
-    digest = digest_of(json.dumps([sent, [file.filename for file in request.files.values()]]).encode())
+    uploads = [file.filename for file in request.files.values()]
+    digest = digest_of(json.dumps([sitting.sent, uploads], default=str).encode())
     draft = sitting.drafts.get(sitting.key)
     if draft and draft.saved and draft.saved[0] == digest:
-        # The button was pressed twice.
+        # The button was pressed twice, or in two tabs.
         return redirect(draft.saved[1], 303)
     if any(request.files.values()):
         sitting = _open_with_uploads(open_form)

@@ -24,7 +24,7 @@ from compliance.records.kinds import KIND_TITLES, KINDS, MAINTENANCE
 from compliance.records.summary import RECORD_FILE, read_text_value
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.outline import Asked
-from compliance.scaffolds.outlines import EVIDENCE
+from compliance.scaffolds.points import describe_points
 from compliance.scaffolds.registered import Subject, list_range_keys
 from compliance.scaffolds.request import PROPANE_CHECK, Request
 from compliance.web.access import visitor
@@ -107,6 +107,11 @@ class NewRecordForm(Sitting):
     def name(self) -> str:
         return f"{choose_folder(self.kind, str(self.form.keys['id']))}/{RECORD_FILE}"
 
+    @property
+    def sent(self) -> object:
+        keys = self.form.keys | ({} if self.has_its_own_id else {"id": None})
+        return keys, describe_points(self.columns)
+
     def has_file(self, name: str) -> bool:
         return False
 
@@ -123,7 +128,7 @@ class NewRecordForm(Sitting):
 
     def _drop_unused_set_up(self) -> None:
         """Work that is done in another way than last time has no use for what was copied for that way."""
-        ways = [part for part in self.form.top.parts if part.key in (*EVIDENCE, "certificate", "data")]
+        ways = [*self.ways, *(part for part in self.form.top.parts if part.key in ("certificate", "data"))]
         unused = [way for way in ways if not any(getattr(part, "is_touched", False) for _, part in way.walk())]
         if self.has_points or len(unused) < len(ways):
             for way in (way for way in unused if way.was):

@@ -5,7 +5,7 @@ import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import count
 from pathlib import PurePosixPath
@@ -26,6 +26,7 @@ from compliance.lab.check_keys import CheckKey
 from compliance.records.base import Record
 from compliance.records.dotted_keys import locate
 from compliance.records.kinds import KINDS, MAP
+from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.document import entry_of, key_parts, path_of
 from compliance.records.reading.form_files import may_be_a_record
@@ -35,7 +36,8 @@ from compliance.records.words import says_nothing
 from compliance.scaffolds.labels import reword_for_a_page
 from compliance.scaffolds.next_record import list_standards
 from compliance.scaffolds.outline import Outline
-from compliance.scaffolds.points import MOST_POINTS, Column, write_points
+from compliance.scaffolds.outlines import EVIDENCE
+from compliance.scaffolds.points import MOST_POINTS, Column, count_rows, write_points
 from compliance.scaffolds.request import procedures_with
 from compliance.web.access import visitor
 from compliance.web.field_parts import Input, Part
@@ -81,6 +83,11 @@ class Sitting(ABC):
         typed = " ".join(self.typed.get(":reason", "").split())
         return "" if says_nothing(typed) else typed
 
+    @property
+    def sent(self) -> object:
+        """What is the same if the same thing is saved again."""
+        return [pair for pair in self.typed.items(multi=True) if pair[0] != ":count"]
+
     def may_be_saved(self) -> bool:
         """Any verdict may be saved, but nothing that cannot be read."""
         return self.result is not None
@@ -102,11 +109,13 @@ class Sitting(ABC):
         self, outline: Outline, values: dict[str, Any], without: list[str], suggestions: dict[str, list[str]]
     ) -> None:
         kind = outline.choice.kind
+        # Another part may be chosen in the form, and want the check done in another way.
+        outline.hidden -= set(TABLES.get(outline.choice.check, ())) - {"declared", "interference", "nduv"}
         self.asked = [dotted for dotted in dict.fromkeys(self.asked) if is_key(kind, dotted)]
         records = view().records.values() if "engine_map" in KINDS[kind].model_fields else ()
         maps = [summary.id for summary in records if summary.kind == MAP and summary.id]
         suggestions |= {"instrument*": list(self.lab.instruments), "cell": list(self.lab.cells)}
-        suggestions |= dict.fromkeys(["operator", "*_by"], self.lab.list_people_on(datetime.now().date()))
+        suggestions |= dict.fromkeys(["operator", "*_by"], self.lab.list_people_on(date.today()))
         self.form = Form(
             KINDS[kind],
             values,
@@ -131,9 +140,18 @@ class Sitting(ABC):
         return list_standards(self.lab)
 
     @property
+    def ways(self) -> list[Part]:
+        """The tables of a check that can be done in several ways, of which it takes one."""
+        return [part for part in self.form.top.parts if part.key in EVIDENCE - {"water_quench"}]
+
+    @property
+    def other_ways(self) -> list[Part]:
+        has_one = any(way.is_asked for way in self.ways)
+        return [part for part in self.form.top.parts if has_one and part.key in EVIDENCE and not part.is_asked]
+
+    @property
     def rows(self) -> range:
-        filled = (row for column in self.columns for row, cell in enumerate(column.cells, start=1) if cell)
-        return range(max(FEWEST_ROWS, max(filled, default=0) + 1))
+        return range(max(FEWEST_ROWS, count_rows(self.columns) + 1))
 
     @property
     def has_points(self) -> bool:
@@ -167,16 +185,14 @@ class Sitting(ABC):
         if may_be_a_record(upload.name, upload.content):
             raise InputError(f"{upload.name} could be taken for a record, so it cannot be attached. Save it as a PDF.")
         plain = PurePosixPath(re.sub(r"[^\w.+() -]", "-", upload.name).strip(". ")[-100:].lstrip(". "))
-        # A file called "points" is one that the grid may change.
-        stem = re.sub("(?i)points", "data", plain.stem)
-        names = (f"{stem}{f'-{number}' * (number > 1)}{plain.suffix}" for number in count(1))
+        names = (f"{plain.stem}{f'-{number}' * (number > 1)}{plain.suffix}" for number in count(1))
         name = next(name for name in names if not self.is_taken(name))
         self.drafts.attach(self.key, name, upload.content)
         self.typed.setlist(field, [*part.texts, name] if part.shape.items else [name])
 
     def is_taken(self, name: str) -> bool:
         named = (text for part in self._list_file_inputs() for text in part.texts)
-        return name.casefold() in map(str.casefold, named)
+        return name.casefold() in map(str.casefold, (*named, POINTS_FILE))
 
     def _list_file_inputs(self) -> list[Input]:
         return [part for part in self.form.parts if isinstance(part, Input) and part.widget == "file"]
@@ -201,7 +217,15 @@ class Sitting(ABC):
         if self.grid_error or self.has_points:
             _ = self.points
             keys.setdefault("data", [{"file": POINTS_FILE}])
-        return self.form.validate(find_wrong_choices) is not None
+        if not any(way.key in keys for way in self.ways):
+            # A blank table has its fields asked for.
+            keys |= {way.key: {} for way in self.ways if way.is_asked}
+        record = self.form.validate(find_wrong_choices)
+        day = self.form["date"]
+        # A failure with a mistyped year would stop no test. The day's grace is for a server in another time zone.
+        if record and day.value() != day.was and record.date.day > date.today() + timedelta(days=1):
+            day.error = "This day has not come yet. Give the day on which the work was done."
+        return record is not None
 
     def _read_attached(self) -> Iterator[Edit]:
         for part in self._list_file_inputs():
@@ -225,7 +249,9 @@ class Sitting(ABC):
 
     def _place(self, sentence: str, content: bytes) -> None:
         """Put a sentence about a line of the record at that line's field."""
-        of_the_record = re.fullmatch(rf"{re.escape(self.name)}(?:, line (\d+))?: (.*)", sentence, re.DOTALL)
+        folder, _, file = self.name.rpartition("/")
+        sentence = sentence.replace(f"{folder}/", "") if folder else sentence
+        of_the_record = re.fullmatch(rf"{re.escape(file)}(?:, line (\d+))?: (.*)", sentence, re.DOTALL)
         if of_the_record and of_the_record[1]:
             document = read_document(self.name, content)
             for place, part in self.form.top.walk():
@@ -233,10 +259,7 @@ class Sitting(ABC):
                 if isinstance(part, Input) and lines and lines[0][0] == int(of_the_record[1]):
                     part.error = reword_for_a_page(of_the_record[2])
                     return
-        folder = self.name.rpartition("/")[0]
-        self.form.problems.append(
-            reword_for_a_page(of_the_record[2] if of_the_record else sentence.replace(f"{folder}/", ""))
-        )
+        self.form.problems.append(reword_for_a_page(of_the_record[2] if of_the_record else sentence))
 
     @property
     def errors(self) -> dict[str, str]:

@@ -18,6 +18,7 @@ from compliance.base.errors import InputError
 from compliance.lab.history.diary import ANSWER, COMMENT, Search, list_events
 from compliance.lab.history.listing import WORDS, Listed, author_of, classify
 from compliance.lab.history.lives import Change, Life
+from compliance.lab.tests_in_doubt import casts_doubt
 from compliance.records.calibration import CorrectiveAction
 from compliance.records.reading.document import key_parts
 from compliance.records.summary import RecordSummary
@@ -192,7 +193,7 @@ def corrective_action(name: str) -> ResponseReturnValue:
             return redirect(url_for("results.show", name=name, _anchor="corrective-action"), 303)
         except InputError as raised:
             error = raised
-    context = {"correction": correction, "form": form, "problems": problems}
+    context = {"correction": correction, "form": form, "problems": problems, "casts_doubt": casts_doubt}
     return _show_form("changes/corrective_action.html", summary, correction.holders, error, **context)
 
 

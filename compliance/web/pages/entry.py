@@ -152,7 +152,7 @@ def _ask_which(kind: str, options: Mapping[str, str], problems: tuple[str, ...] 
         kind=kind,
         title=capital(name_work(kind, options.get("check", ""))),
         options=options,
-        problems=problems,
+        problems=list(map(reword_for_a_page, problems)),
         instruments=_list_instruments(lab, kind, chosen),
         checks=[(check, capital(title)) for check, title in CHECK_TITLES.items()] if kind == ANALYZER_CHECK else [],
         channels=sorted(((one, label_choice(one, True)) for one in channels), key=lambda pair: pair[1].casefold())

@@ -32,6 +32,7 @@ function reveal(head) {
 
 const placeOf = (box) => [box.closest("tr").sectionRowIndex, heads[box.parentElement.cellIndex - 1]];
 const fold = (text) => text.normalize("NFKC").toLowerCase().replace(/deg|[°º\s_*·.-]/g, "");
+const isCalled = (head, name) => [head.dataset.column, head.dataset.label].map(fold).includes(fold(name));
 const isNumber = (cell) => /^[-+−–]?[.,]?\d/.test(cell);
 const isOneNumber = (line) => /^[-+−–]?(\d*[.,]?\d*(e[-+]?\d+)?|\d{1,3}([ .,'\u00a0\u202f]\d{3})+([.,]\d+)?)$/i.test(line.trim());
 
@@ -45,57 +46,99 @@ function split(text) {
   return lines.map((line) => (mark ? (mark === "\t" ? line : line.trim()).split(mark) : [line]).map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")));
 }
 
+// A unit stands in brackets, or else is the last words of its header.
+function splitHeader(cell) {
+  const [, name, unit] = cell.match(/^(.*?)\s*(?:[[(](.*)[\])])?$/);
+  if (unit) return [name, unit];
+  const piecesOf = (text) => text.toLowerCase().split(/[\s*·./-]+/).map((piece) => piece.replace(/^lb[fs]$/, "lb"));
+  const units = [...grid.querySelectorAll("option")].map((option) => option.value);
+  const pieces = units.flatMap(piecesOf);
+  const isUnit = (end) => units.map(fold).includes(fold(end)) || /^\w+[*·]\w+$/.test(end) ||
+    (!/^in /i.test(end) && piecesOf(end).every((piece) => pieces.includes(piece)));
+  const end = [...name.matchAll(/(?<=^|[\s,_/])[^\s,_/]/g)].map(({ index }) => name.slice(index)).find(isUnit);
+  return end ? [name.slice(0, -end.length).replace(/(\s+in)?[\s,_/]*$/, ""), end] : [name];
+}
+
 // Takes the rows of names and units off the top of a block, and gives what they say of each column.
-function takeHeaders(block, width) {
-  const isHeader = (row) => !row.some((cell) => isNumber(cell) || /^(yes|no|y|n|x|true|false|#[A-Z][A-Z0-9/]*[!?]?)$/i.test(cell));
-  const count = block.findIndex((row) => !isHeader(row));
+function takeHeaders(block) {
+  const width = Math.max(...block.map((row) => row.length));
+  const isValue = (cell) => isNumber(cell.replace(/^[(<>≤≥~±'\s]+/, "")) || /^(yes|no|y|n|x|true|false|n\/?a|nan|#[A-Z][A-Z0-9/]*[!?]?)$/i.test(cell);
+  const count = block.findIndex((row) => row.some(isValue));
   const headers = block.slice(0, Math.max(count, 0)).some((row) => row.some(Boolean)) ? block.splice(0, count) : [];
+  // A title fills only one cell of its row.
+  const rows = headers.filter((row) => width === 1 || headers.length === 1 || row.filter(Boolean).length > 1 || !row[0]);
   return Array.from({ length: width }, (_, index) => {
-    const column = { name: "" };
-    // A title fills only one cell of its row.
-    const rows = headers.filter((row) => width === 1 || headers.length === 1 || row.filter(Boolean).length > 1 || !row[0]);
+    const column = { name: "", cells: block.map((row) => row[index] ?? "") };
     for (const cell of rows.map((row) => row[index]).filter((cell) => cell && cell !== "-")) {
-      const [, name, unit] = cell.match(/^(.*?)\s*(?:[[(](.*)[\])])?$/);
-      const head = heads.find((head) => [head.dataset.column, head.dataset.label].map(fold).includes(fold(name)));
-      if (head || (name && unit) || (name && !column.name)) Object.assign(column, { head, name, unit });
+      const [name, unit] = splitHeader(cell);
+      if (name && (unit || !column.name || heads.some((head) => isCalled(head, name)))) Object.assign(column, { name, unit });
       else column.unit = unit ?? name;
     }
     return column;
   });
 }
 
+// Gives each column the grid's own that it is called after, or else the one that its words suggest.
+function matchHeaders(columns) {
+  for (const column of columns) column.head = heads.find((head) => isCalled(head, column.name));
+  // "As found reading" and "Reference reading" are not the reading.
+  const isReading = (head) => head.dataset.column === "reading";
+  for (const level of [0, 1]) {
+    for (const column of columns.filter((column) => !column.head)) {
+      const fits = (head) => column.name.toLowerCase().replaceAll("_", " ").match(JSON.parse(head.dataset.patterns)[level] ?? "$.");
+      const head = heads.filter(fits).sort((one, other) => isReading(one) - isReading(other))[0];
+      if (!level || !columns.some((other) => other.head === head)) column.head = head;
+    }
+  }
+}
+
+const unitsOf = (head) => head.querySelector("select");
+const cellsOf = (head) => [...rows].map((_, row) => boxAt(row, head).value);
+
 function setUnit(head, unit) {
-  const list = head.querySelector("select");
+  const list = unitsOf(head);
   if (!list || !unit) return;
   // Letter case tells mPa from MPa, and the server knows the other spellings.
   const option = [...list.options].find((option) => [option.value, option.text].includes(unit));
   (option ?? list.appendChild(new Option(unit, unit))).selected = true;
+  // Until they are typed, the readings as found are in the readings' unit.
+  const asFound = heads.find((head) => head.dataset.column === "as_found");
+  if (head.dataset.column === "reading" && asFound && !cellsOf(asFound).some(Boolean)) setUnit(asFound, unit);
 }
 
 function paste(box, block) {
   const [top, first] = placeOf(box);
-  const columns = takeHeaders(block, Math.max(...block.map((row) => row.length)));
-  while (columns.length && !block.some((row) => row[columns.length - 1])) columns.pop();
+  const columns = takeHeaders(block);
+  while (columns.length && !columns.at(-1).cells.some(Boolean)) columns.pop();
+  matchHeaders(columns);
   const named = columns.map((column) => column.head).filter(Boolean);
   const open = heads.slice(heads.indexOf(first)).filter((head) => !head.hidden);
   if (top + block.length > MOST_POINTS) return `Nothing was pasted: a grid holds ${MOST_POINTS} points. Attach a longer table as a file.`;
-  if (new Set(named).size < named.length) return "Nothing was pasted: two columns have the same header.";
+  if (new Set(named).size < named.length) return "Nothing was pasted: two headers mean the same column. Paste one column at a time.";
   if (named.length < Math.min(columns.length, 2)) {
     if (columns.length > open.length) return `Nothing was pasted: the block has ${columns.length} columns, and there is room for ${open.length} from here.`;
     if (columns.some((column, index) => column.head && column.head !== open[index])) return "Nothing was pasted: the headers are not in the order of the grid. Paste one column at a time.";
     columns.forEach((column, index) => (column.head = open[index]));
   }
   const used = columns.filter((column) => column.head);
-  for (const column of used) {
-    reveal(column.head);
-    setUnit(column.head, column.unit);
-    block.forEach((row, index) => (boxAt(top + index, column.head).value = row[columns.indexOf(column)] ?? ""));
+  const keepsRows = ({ head }) => cellsOf(head).some((cell, row) => cell && (row < top || row >= top + block.length));
+  const mixed = used.find((column) => column.unit && unitsOf(column.head) && fold(column.unit) !== fold(unitsOf(column.head).value) && keepsRows(column));
+  if (mixed) return `Nothing was pasted: the block is in ${mixed.unit}, and the other rows of ${mixed.head.dataset.label} are not. Clear them, or change their unit.`;
+  for (const { head, cells } of used) {
+    reveal(head);
+    cells.forEach((cell, index) => (boxAt(top + index, head).value = cell));
   }
+  for (const { head, unit } of used) setUnit(head, unit);
   boxAt(top + block.length, first);
   box.dispatchEvent(new Event("input", { bubbles: true }));
-  const describe = ({ head }) => [head.dataset.label, head.querySelector("option:checked")?.text].filter(Boolean).join(" in ");
+  const describe = ({ head, name }) =>
+    [name && !isCalled(head, name) && `“${name}” as`, head.dataset.label, unitsOf(head) && `in ${unitsOf(head).selectedOptions[0].text}`].filter(Boolean).join(" ");
   const left = columns.filter((column) => !column.head).map((column) => column.name || "a column with no header");
-  return `Pasted ${block.length} row${block.length === 1 ? "" : "s"}: ${used.map(describe).join(", ")}.${left.length ? ` Left out: ${left.join(", ")}.` : ""}`;
+  return [
+    `Pasted ${block.length} row${block.length === 1 ? "" : "s"}: ${used.map(describe).join(", ")}.`,
+    left.length && `Left out: ${left.join(", ")}.`,
+    used.some(keepsRows) && "The other rows are as they were.",
+  ].filter(Boolean).join(" ");
 }
 
 grid?.addEventListener("paste", (event) => {
@@ -105,7 +148,10 @@ grid?.addEventListener("paste", (event) => {
   document.getElementById("pasted").textContent = paste(event.target, block);
 });
 
-grid?.addEventListener("input", ({ target }) => target.matches("input") && target.value && boxAt(placeOf(target)[0] + 1, heads[0]));
+grid?.addEventListener("input", ({ target }) => {
+  if (target.matches("select")) setUnit(target.closest("th"), target.value);
+  else if (target.value) boxAt(placeOf(target)[0] + 1, heads[0]);
+});
 
 grid?.addEventListener("keydown", (event) => {
   const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];

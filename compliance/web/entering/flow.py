@@ -76,7 +76,7 @@ def _keep(sitting: Sitting) -> bool:
 def _judge(sitting: Sitting) -> ResponseReturnValue:
     if ":scan" in request.form and (draft := sitting.drafts.get(sitting.key)):
         # Nothing new is typed here, and another tab may have gone on with the draft, or saved it.
-        is_kept = bool(draft.typed and draft.sitting == sitting.token) or None
+        is_kept: bool | None = bool(draft.typed and draft.sitting == sitting.token) or None
     else:
         is_kept = _keep(sitting) if sitting.count else None
     panel = render_template("entry/live.html", sitting=sitting, is_kept=is_kept)

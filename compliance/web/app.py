@@ -5,6 +5,7 @@ import importlib
 import mimetypes
 import os
 import pkgutil
+import re
 import secrets
 from contextlib import suppress
 from typing import Any
@@ -25,6 +26,7 @@ from compliance.web.site import Site, site, view
 
 MOST_TYPED_BYTES = 4 * 2**20
 MOST_FIELDS = 20_000
+_ID_OR_DATE = re.compile(r"(?<![\w-])(?=[A-Z\d]+-[A-Z\d])([A-Z\d-]{3,24})(?![\w-])")
 _TITLES: dict[int | None, str] = {
     400: "Not understood",
     403: "Not allowed",
@@ -68,6 +70,7 @@ def create_app(served: Site) -> Flask:
     for name in ("amount", "capital", "counted", "figure", "listed", "name_some"):
         app.add_template_filter(getattr(wording, name), name)
     app.add_template_filter(_in_the_lab, "in_the_lab")
+    app.add_template_filter(lambda words: _ID_OR_DATE.split(str(words)), "split_at_ids")
     app.jinja_env.globals.update(most_uploaded_mib=MOST_UPLOADED_MIB, has_logins=served.logins is not None)
     app.add_template_global(view, "view")
     app.add_template_global(lambda: g.get("visitor"), "visitor")

@@ -27,7 +27,8 @@ def make_site(folder, **keys):
 def text_of(response):
     """The words of a page's main part, or of a fragment."""
     main = re.search(r"<main.*</main>", response.text, re.DOTALL)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", main[0] if main else response.text)).split())
+    marked = re.sub(r'<span class="id">([^<]*)</span>', r"\1", main[0] if main else response.text)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", marked)).split())
 
 
 class Client:

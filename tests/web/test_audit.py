@@ -45,7 +45,7 @@ def test_an_audit_is_run_filtered_answered_and_downloaded(odd, browse):
     expect(findings).not_to_contain_text("compliance ")
     assert_usable(page)
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download the workbook").click()
+        page.get_by_role("link", name="Download for Excel").click()
     book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
     assert any("P2" in row for sheet in book for row in sheet.values)
 
@@ -111,7 +111,7 @@ def test_an_auditor_runs_an_audit_and_answers_nothing(odd):
     client.app.before_request_funcs[None].append(lambda: setattr(g, "visitor", Visitor("Auditor", Role.AUDITOR)))
     before = read_folder(odd.folder)
     outcome = client.post("/audit")
-    assert ("Download the workbook" in outcome.text, key in outcome.text) == (True, False)
+    assert ("Download for Excel" in outcome.text, key in outcome.text) == (True, False)
     assert read_folder(odd.folder) == before
     roles = {name: vars(client.app.view_functions[name])["role"] for name in ("audit.start", "audit.answer")}
     assert roles == {"audit.start": "auditor", "audit.answer": "technician"}

@@ -105,7 +105,7 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
     again.locator("#f-deviations").get_by_role("button", name="Add another").click()
     for label in ("Finding", "Subject", "Reason", "Approved by"):
         again.get_by_label(label, exact=True).last.fill(f"The {label}")
-    again.get_by_label("Why is it changed?").fill("Point 11 was mistyped")
+    again.get_by_label("Reason for the change").fill("Point 11 was mistyped")
     again.get_by_role("button", name="Save").click()
     again.wait_for_url("**/records/**")
     assert [one.subject for one in check_record(folder).evaluation.record.deviations] == ["The Subject"]

@@ -215,7 +215,7 @@ def test_an_error_stands_at_its_field_and_nothing_is_saved(client, file, address
 def test_a_limit_is_tightened_or_confirmed_beside_the_rules_own(client, file):
     page = save(client, "/lab/limits/entry?id=analyzer.leak", {"reason": "Our manual"}, max="0.3")
     assert "at most 0.5 % 40 CFR 90.324(a)" in text_of(page)
-    assert "at most 0.3 % Lab's policy" in text_of(page)
+    assert "at most 0.3 % lab's policy" in text_of(page)
     # Only Part 86 has no such limit of its own.
     looser = text_of(save(client, "/lab/limits/entry?id=analyzer.leak", {"reason": "Our manual"}, max="0.6"))
     assert "40 CFR 90.324(a) A looser bound is not followed" in looser

@@ -21,7 +21,7 @@ _ON_A_PAGE = (
     (r",? like [\w.]+=\S*?( and [\w.]+=…)?(\.(?= |$)|$)", "."),
     (r"Import with --force to change the record", "To change the record, have it made again"),
     (r"Put that file beside it, and import again", "Add that file"),
-    (r"Move those that are not its own to another folder", "Take away those that are not its own"),
+    (r"Move those that are not its own to another folder", "Remove those that are not its own"),
     (r"Give each record's files a folder of their own", "Drop each record's files on their own"),
     (r"Tell them apart by a key that has means, or name the one to use", "Choose the one to use"),
     (r"Add it to the profile's \[record\], or give it with this import", "Add it to the profile"),

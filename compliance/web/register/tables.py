@@ -65,7 +65,7 @@ class Table:
     path: Path = ()
     has_entries: bool = True
     noun: str = "entry"
-    id_label: str = "Id"
+    id_label: str = "ID"
     columns: tuple[str, ...] = ()
     """The keys in its list."""
     asked: tuple[str, ...] = ()
@@ -192,11 +192,11 @@ def find_table(location: Location) -> tuple[Table, str | None]:
 def describe_state(entry: BaseModel, today: date) -> tuple[str, str] | None:
     """The state and the words of an entry's badge, if it is not simply in use."""
     if isinstance(entry, InService) and entry.is_retired_by(today):
-        return "retired", f"Retired {entry.last_used}"
+        return "retired", f"retired {entry.last_used}"
     if isinstance(entry, Person) and not entry.is_in_the_lab_on(today):
-        return "retired", f"Left {entry.last_day}"
+        return "retired", f"left {entry.last_day}"
     expires = getattr(entry, "expires", None)
-    return ("overdue", "Expired") if expires and expires.day < today else None
+    return ("overdue", "expired") if expires and expires.day < today else None
 
 
 def open_sound_file() -> LabFile:

@@ -2,6 +2,16 @@
 
 const MILLISECONDS_BETWEEN_REFRESHES = 700;
 
+const FOCUSABLE = "a, button, input, select, summary, [tabindex]";
+const identify = (control) => [control.tagName, control.getAttribute("href"), control.name, control.value].join();
+
+// Whoever is at a link or a button in the part stays at it.
+function replace(part, latest) {
+  const focused = part.contains(document.activeElement) && identify(document.activeElement);
+  part.replaceWith(latest);
+  if (focused) [...latest.querySelectorAll(FOCUSABLE)].find((control) => identify(control) === focused)?.focus({ preventScroll: true });
+}
+
 // A part of a page with an id and `data-refresh` is asked for again until it comes without that mark.
 async function refresh() {
   const waiting = document.querySelectorAll("[data-refresh]");
@@ -14,7 +24,7 @@ async function refresh() {
     for (const part of waiting) {
       const latest = page.getElementById(part.id);
       if (!latest) return location.reload();
-      if (!latest.isEqualNode(part)) part.replaceWith(latest);
+      if (!latest.isEqualNode(part)) replace(part, latest);
     }
   }
   setTimeout(refresh, MILLISECONDS_BETWEEN_REFRESHES);
@@ -41,6 +51,9 @@ document.addEventListener("submit", ({ submitter: button }) => {
   Object.assign(button, { disabled: true, textContent: button.dataset.busy });
   addEventListener("pagehide", () => Object.assign(button, { disabled: false, textContent: label }), { once: true });
 });
+
+// A form that comes back with errors opens at the first of them.
+if (!document.querySelector("[autofocus]")) document.querySelector("[aria-invalid=true]")?.focus();
 
 // A file that is dropped beside its place must not take the page with it.
 document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());

@@ -35,6 +35,7 @@ from compliance.web.site import site, view
 pages = Blueprint("audit", __name__)
 FIELDS = ("first_day", "last_day", "cell", "instrument", "person", "sample", "seed", "as_of")
 MOST_DIGITS = 9
+STATUS_WORDS = {Status.PASS: "settled", Status.WARN: "note"}
 
 
 @pages.get("/audit")
@@ -139,7 +140,7 @@ def _show_findings(job: str, errors: Mapping[str, str]) -> str:
         if topic in (None, "", row.topic) and status in (None, "", row.finding.status) and _has_the_words(row)
     ]
     found = {row.finding.status for row in audit.findings}
-    statuses = [one for one in Status if one in found or one == status]
+    statuses = [(one, STATUS_WORDS.get(one, one)) for one in Status if one in found or one == status]
     return _show("audit/findings.html", job, page=Page(rows, 25), statuses=statuses, errors=errors)
 
 

@@ -30,8 +30,9 @@ from compliance.importing.searching import read_profiles
 from compliance.lab.lab_records import LabRecords
 from compliance.parts import procedure_for
 from compliance.records.dotted_keys import dotted_name, list_values, locate, value_at
-from compliance.records.kinds import KINDS, TEST
+from compliance.records.kinds import KINDS, MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.lab import FOR_NEW_TESTS
 from compliance.records.placeholders import PLACEHOLDER, find_placeholders, is_placeholder, placeholder
 from compliance.records.summary import RecordSummary, summarize_record
 
@@ -192,6 +193,10 @@ class _Importer:
         def complete(draft: Draft) -> Draft:
             completed = add_known_keys(draft, self._lab, self._filed, self._like)
             _note_problems(completed, plan)
+            # What the cell's entry gives is filled in once there is a date.
+            for key in FOR_NEW_TESTS if "date" in plan.required and plan.kind in (TEST, MAP) else ():
+                if getattr(self._lab.cell(self._choices.cell), key):
+                    plan.required.pop(key, None)
             return completed
 
         plan.kind = draft.keys["kind"]

@@ -19,7 +19,7 @@ from compliance.importing.profiles import open_profile
 from compliance.importing.record_text import IMPORTED
 from compliance.importing.searching import StoredProfile, list_profiles
 from compliance.lab.lab_records import LabRecords
-from compliance.records.dotted_keys import dotted_name
+from compliance.records.dotted_keys import dotted_name, list_values, nest_values
 from compliance.records.kinds import PROFILE, TEST
 from compliance.records.name_patterns import NamePattern
 from compliance.records.names import is_same_name, name_for_a_file
@@ -52,6 +52,9 @@ def draft_keys(lab_records: LabRecords, cell: str, examples: Examples) -> dict[s
     if keys["record"].get("instruments") in ([PLACEHOLDER], PLACEHOLDER):
         del keys["record"]["instruments"]
         keys["record"] |= {"instruments": PLACEHOLDER} if lab_records.lab.instruments else {}
+    # A span gas changes with its cylinder, so each import asks for it.
+    stated = list_values(keys["record"]).items()
+    keys["record"] = nest_values({location: value for location, value in stated if location[-1] != "span_gas"})
     # A form would show an earlier test's basis as if these files had said it.
     if "dry" not in known.cell.model_fields_set:
         for file in keys["files"].values():

@@ -67,6 +67,13 @@ def test_exports_are_dropped_looked_at_and_brought_in(browse, example):
     )
     assert not list_drops(example.folder)
 
+    page.get_by_role("link", name="MAP-0451B").click()
+    page.get_by_role("link", name="Make a cycle").click()
+    page.get_by_label("Cycle", exact=True).select_option("C1")
+    page.get_by_role("button", name="Show the cycle").click()
+    expect(page.get_by_role("img", name="Torque")).to_be_visible()
+    assert_usable(page)
+
 
 def test_files_wait_outside_the_lab_with_what_was_typed_until_they_are_confirmed(cell, importer):
     before = read_folder(cell.lab.folder)
@@ -103,15 +110,20 @@ def test_a_value_that_is_lacking_or_wrong_is_told_at_its_field(cell, importer):
 
 
 def test_zeros_and_spans_are_asked_for_in_the_unit_of_the_analyzer(cell, importer):
-    register = cell.lab.folder / "lab.toml"
-    analyzer = '\n[instruments.CO-9]\nmeasures = "co"\nfull_scale = "10 %"\n'
-    register.write_text(register.read_text(encoding="utf-8") + analyzer, encoding="utf-8")
+    cell.lab.register.set(instruments={"CO-9": {"measures": "co", "full_scale": "10 %"}})
     cell.profile(files={"zeros": None}, record={"instruments": ["CO-9"]})
     page = importer.drop(cell.export())
     assert "analyzers.co.range" not in page.text
     assert "analyzers.nox.range" in page.text
     importer.send(page, {"analyzers.co.span_gas": "9"}, confirm="")
     assert cell.keys()["analyzers"]["co"] == {"range": "10 %", "span_gas": "9 %"}
+
+
+def test_what_the_cells_entry_gives_is_not_asked_for_with_the_date(cell, importer):
+    cell.lab.register.set(cells={"Cell 1": {"procedure": "part90"}})
+    cell.profile(files={"modes": {"keys": None}}, record={"procedure": None, "sampling": None})
+    page = importer.send(importer.drop(*export(cell)), confirm="")
+    assert {name.partition(".")[2] for name in list_marked(page)} == {"date", "sampling"}
 
 
 def test_each_test_has_its_own_values(cell, importer):
@@ -230,29 +242,18 @@ def test_files_are_thrown_away_or_cleared_when_long_abandoned(cell, importer):
     assert not list(old.folder.parent.iterdir())
 
 
-def test_a_reference_cycle_is_shown_and_downloaded(browse, example):
-    page = browse(example.folder)
-    page.goto(MAP)
-    page.get_by_label("Cycle", exact=True).select_option("C1")
-    page.get_by_label("Seconds in each mode").fill("30")
-    page.get_by_label("Rows for each second").fill("2,0 Hz")
-    page.get_by_role("button", name="Show the cycle").click()
-    expect(page.get_by_text("2200.0 rpm, as declared")).to_be_visible()
-    expect(page.get_by_role("img", name="Torque")).to_be_visible()
-    assert_usable(page)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download the file").click()
-    header, first, *others = Path(download.value.path()).read_text(encoding="utf-8").splitlines()
-    assert (download.value.suggested_filename, header) == (
-        "MAP-0451-C1.csv",
-        "time [s],speed_ref [rpm],torque_ref [N*m]",
-    )
+def test_a_map_gives_a_reference_cycle_unless_an_option_is_wrong_or_it_is_void(example):
+    client, asked = Client.of(example.folder), {"cycle": "C1", "mode_time": "30", "rate": "2,0 Hz"}
+    page = client.get(MAP, **asked)
+    assert "2200.0 rpm, as declared" in text_of(page)
+    assert re.search(r'<button[^>]* name="download"', page.text)
+    download = client.get(MAP, **{name: shown_in(page, name) for name in asked}, download="")
+    header, first, *others = download.text.splitlines()
+    assert "MAP-0451-C1.csv" in download.headers["Content-Disposition"]
+    assert header == "time [s],speed_ref [rpm],torque_ref [N*m]"
     assert first.startswith("0.5,2200.000,")
     assert len(others) + 1 == 8 * 30 * 2
 
-
-def test_a_wrong_option_or_a_void_map_gives_no_cycle(example):
-    client = Client.of(example.folder)
     assert list_marked(client.get(MAP, cycle="transient", rate="500", mode_time="600", download="")) == ["rate"]
     assert client.get("/cycle/tests/T-101/record.toml").status_code == 404
     example.record("MAP-0451").set(void={"reason": "The wrong engine", "decided_by": "Quality manager"})

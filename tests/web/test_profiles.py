@@ -193,14 +193,17 @@ def test_a_profile_with_a_mistake_is_listed_and_can_be_corrected(importer, store
     assert stored.read_text(encoding="utf-8") == PROFILE
 
 
-def test_a_basis_is_asked_for_though_an_earlier_test_had_one_or_the_column_is_named_after_its_gas(tmp_path):
+def test_no_basis_or_span_gas_is_taken_from_an_earlier_test_or_a_columns_name(tmp_path):
     cell = Cell(tmp_path)
     cell.export()
+    cell.profile(record={"analyzers": {"co": {"span_gas": "9 %"}}})
     cell.run()
     importer = Importer.of(cell.lab.folder)
     log, bags = (b"Time [s],speed [rpm],CO [ppm]\n0,900,3\n", "T-2.txt"), (b"nox [ppm]\n3\n4\n", "T-2.bags.dat")
     page = importer.send(importer.drop(log), profile_page="")
     assert [name for name in list_marked(page) if ".basis." in name] == ["files.log.channels.basis.co"]
+    assert "record.analyzers.co.range" in page.text
+    assert "record.analyzers.co.span_gas" not in page.text
     page = importer.send(importer.send(importer.drop(log, bags), profile_page="test"), {"add_file": "T-2.bags.dat"})
     assert "files.file2.channels.basis.nox" in list_marked(importer.send(page, {"file2.holds": ""}))
 

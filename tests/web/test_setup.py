@@ -6,6 +6,7 @@ import tomllib
 from datetime import date
 from io import BytesIO
 
+import openpyxl
 import pytest
 from flask import g
 from playwright.sync_api import expect
@@ -156,6 +157,21 @@ def test_a_change_keeps_the_comments_and_needs_a_reason_unless_it_only_adds(clie
     assert "&lt;b&gt;Maker" in page.text
     expected = LAB.replace('"10 %"', '["12 %"]').replace('"1"\n', '"1"\nmake = "<b>Maker</b>"\n')
     assert file.read_text(encoding="utf-8") == expected
+
+
+def test_a_workbook_that_changes_a_value_needs_a_reason(client, file):
+    book = openpyxl.load_workbook(BytesIO(client.get("/lab/workbook").data))
+    (scale,) = (cell for row in book["Instruments"].iter_rows() for cell in row if cell.value == "10 %")
+    scale.value = "5 %"
+    book.save(filled := BytesIO())
+
+    def upload(reason):
+        return client.post("/enter", {"workbook": (BytesIO(filled.getvalue()), "lab.xlsx"), "reason": reason})
+
+    assert "say why" in text_of(upload(""))
+    assert file.read_text(encoding="utf-8") == LAB
+    upload("Its plate was misread")
+    assert last_claim(file)[1] == "Its plate was misread"
 
 
 def test_an_audit_asks_nothing_about_what_was_saved(client, file):

@@ -39,6 +39,10 @@ _ON_A_PAGE = (
     (r"\[(columns|units)\] gives", "the profile gives"),
     (r"list (\w+ \w+) under \[data\] ignore", r"have the profile not read \1"),
     (r"say how it is written, as with format = \"[^\"]*\"", "say in the profile how it is written"),
+    (r"; correct format\.", "; say in the profile how it is written."),
+    (r"Say where that stands too\.", "Have the profile read both, or neither."),
+    (r"Number them (\d+ to \d+), as in the cycle", r"Number them \1 in the profile, as in the cycle"),
+    (r"Log it in a table, and give \S+ curve = \{.*\}", "Add its analyzer's curve to the profile's values"),
     (r" or under \[sources\]", ""),
     (r"\b(in|under) \[(columns|units|data)\]( sentinels)?", "in the profile"),
     (

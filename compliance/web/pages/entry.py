@@ -209,7 +209,7 @@ def upload() -> ResponseReturnValue:
         if len(workbooks) != 1:
             raise InputError("Choose one filled workbook: a form that was downloaded here, or a cell's workbook.")
         if is_a_workbook_to_import(workbooks[0]):
-            work = partial(take_workbook, view().folder, workbooks[0], visitor().name)
+            work = partial(take_workbook, view().folder, workbooks[0], visitor().name, request.form.get("reason", ""))
             return start_job(f"Reading {workbooks[0].name}", work, "entry.imported")
         return file_form(workbooks[0], files)
     except InputError as error:

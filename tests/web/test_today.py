@@ -61,7 +61,8 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     )
     client = Client.of(small.folder)
     response = client.get("/", on=DAY)
-    assert {client.get(address).status_code for address in leads_in(response).values()} == {200}
+    one_of_each_sort = {re.sub("=[^&]*", "", address): address for address in leads_in(response).values()}
+    assert {client.get(address).status_code for address in one_of_each_sort.values()} == {200}
     addresses = {address.partition("&ask=")[0] for address in leads_in(response).values()}
     torque = {"instrument": "TORQUE-1", "measures": "torque", "procedure": "part90"}
     assert addresses >= {

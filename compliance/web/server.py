@@ -1,6 +1,8 @@
 """The server that runs the application, and the conditions on which it starts."""
 
 import logging
+import ssl
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -74,7 +76,8 @@ class _Server(Server):
 
     def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
         """A browser that goes away, or does not trust the certificate, is no news."""
-        logging.getLogger("cheroot").log(level if level >= logging.ERROR else logging.DEBUG, msg, exc_info=traceback)
+        is_news = level >= logging.ERROR and not isinstance(sys.exception(), ssl.SSLError)
+        logging.getLogger("cheroot").log(level if is_news else logging.DEBUG, msg, exc_info=traceback)
 
 
 @contextmanager

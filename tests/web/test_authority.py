@@ -87,6 +87,16 @@ def test_a_technician_puts_a_void_record_back_but_cannot_mend_its_voiding_away(f
     assert tomllib.loads((folder / NAME).read_text())["void"]["decided_by"] == MANAGER
 
 
+def test_a_technician_corrects_a_record_and_its_deviation_stays_as_it_was_approved(folder):
+    (folder / NAME).write_text(RECORD + 'work = "Seal replaced"\nextent = "minor"\n' + DEVIATION.format(MANAGER))
+    client = log_in(folder)
+    typed = typed_in(client.get(f"/edit/{NAME}").text).to_dict(flat=False)
+    assert not [name for name in typed if "approved_by" in name]
+    client.post(f"/edit/{NAME}", typed | {"work": "Hose replaced", ":reason": "Mistyped", "deviations.0.finding": "z"})
+    saved = tomllib.loads((folder / NAME).read_text())
+    assert (saved["work"], saved["deviations"][0]["finding"]) == ("Hose replaced", "x")
+
+
 def test_a_sheet_of_a_workbook_speaks_for_nobody_else_and_names_nothing_outside(lab, tmp_path):
     file, client = set_up_cell(lab.folder, "Cell 5", CellRequest(), tmp_path / "cell.xlsx").workbook, log_in(lab.folder)
     texts = {"date": "2026-03-10 08:00", "low_flow.flow": "1", "low_flow.normal_flow": "10"}

@@ -8,6 +8,7 @@ import ssl
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from functools import partial
 from http.client import HTTPConnection, HTTPSConnection
 from urllib.parse import urlsplit
@@ -70,7 +71,7 @@ def test_what_cannot_be_served_is_refused_with_its_cure(run, folder, tls, tmp_pa
         assert (result.exit_code, cure in result.output) == (2, True), result.output
 
 
-def test_over_tls_a_silent_connection_holds_nobody_up_and_the_cookie_is_secure(folder, tls):
+def test_over_tls_a_silent_connection_holds_nobody_up_and_the_cookie_is_secure(folder, tls, caplog):
     Accounts(folder).save("Manager", Role.REVIEWER, "a long password")
     listener = Listener("127.0.0.1", 0, *tls)
     with listening(make_site(str(folder), listener, with_accounts=True), listener) as (server, address):
@@ -78,6 +79,8 @@ def test_over_tls_a_silent_connection_holds_nobody_up_and_the_cookie_is_secure(f
         threading.Thread(target=server.serve, daemon=True).start()
         port = urlsplit(address).port
         assert address == f"https://localhost:{port}"
+        with pytest.raises(ssl.SSLError), closing(HTTPSConnection("localhost", port, timeout=120)) as distrustful:
+            distrustful.request("GET", "/login")
         with socket.create_connection(("127.0.0.1", port)):
             trust = ssl.create_default_context(cafile=tls[0])
             trust.verify_flags &= ~ssl.VERIFY_X509_STRICT
@@ -86,6 +89,7 @@ def test_over_tls_a_silent_connection_holds_nobody_up_and_the_cookie_is_secure(f
             answer = connection.getresponse()
             assert (answer.status, "Secure" in answer.headers["Set-Cookie"]) == (200, True)
             connection.close()
+    assert not caplog.records
 
 
 def test_the_command_prints_an_address_that_works_opens_it_and_stops_cleanly(folder, tmp_path):

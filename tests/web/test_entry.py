@@ -374,7 +374,7 @@ def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
     book.save(filled := io.BytesIO())
     client = Client.of(lab.folder)
     page = text_of(client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "cell.xlsx")}))
-    assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Record the corrective action" in page
+    assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Open the corrective action" in page
     changes = text_of(client.get("/changes/calibrations/SAMPLING-SYSTEM-5-LEAK-2026-03-10/record.toml"))
     assert "Entered from the workbook cell.xlsx" in changes
     work = partial(take_workbook, lab.folder, FileInMemory("cell.xlsx", filled.getvalue()), TECHNICIAN)

@@ -3,7 +3,7 @@
 import html
 import re
 import shutil
-from datetime import date
+from datetime import date, timedelta
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -79,16 +79,18 @@ def test_every_obstacle_leads_to_what_settles_it(small):
     assert re.search("In no cell .* VAGUE", text_of(response))
 
 
-@pytest.mark.parametrize("has_served_today", [False, True])
-def test_a_new_cylinder_clears_the_day_unless_the_expired_one_has_served_on_it(lab, has_served_today):
+@pytest.mark.parametrize("days_ago", [None, 0, 1])
+def test_a_new_cylinder_clears_the_day_only_if_somebody_says_that_the_expired_one_did_not_serve(lab, days_ago):
     cylinders = {"G-1": {"serves": "NOX-1", "expires": date(2008, 1, 1)}}
     lab.register.set(instruments={"NOX-1": {"measures": "nox"}}, cylinders=cylinders)
-    lab.converter(99, date=date.today() if has_served_today else DAY)
+    lab.converter(99, date=DAY)
     client = Client.of(lab.folder)
     address = leads_in(client.get("/"))["Replace the cylinder G-1"]
     typed = {"0:id": "G-2", "0.expires": "2099-01-01", "reason": "It has expired"}
+    if days_ago is not None:
+        typed["1.last_used"] = str(date.today() - timedelta(days=days_ago))
     assert "Saved" in text_of(client.post(address, typed_in(client.get(address).text).to_dict(flat=False) | typed))
-    assert ("Replace the cylinder G-1" in leads_in(client.get("/"))) == has_served_today
+    assert ("Replace the cylinder G-1" in leads_in(client.get("/"))) == (days_ago != 1)
 
 
 def test_a_lab_without_cells_is_led_to_its_set_up_and_gets_no_yes(lab):

@@ -1,6 +1,6 @@
 """Starting a lab, and the tables of its register."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
@@ -25,7 +25,7 @@ from compliance.findings.limit import Owner
 from compliance.parts import PROCEDURES
 from compliance.records.dotted_keys import list_values, value_at
 from compliance.records.keys import keys_of, list_keys
-from compliance.records.lab import Cylinder, InService, Lab
+from compliance.records.lab import InService, Lab
 from compliance.records.names import find_listed_name
 from compliance.records.people import Person
 from compliance.records.words import fold_name
@@ -194,18 +194,11 @@ def _propose(table: Table, name: str, file: LabFile) -> tuple[list[Row], "MultiD
         return [Row(name, keys, name)], MultiDict()
     earlier = table.keys_of(old, file)
     keys = {key: earlier[key] for key in _OF_A_SUCCESSOR if key in earlier}
-    days = {"0.first_used": str(date.today()), "1.last_used": str(_propose_last_use(file.lab.cylinders.get(old)))}
+    days = {"0.first_used": str(date.today())}
+    # An expired cylinder stops every test of a day on which it served, so only a person can say which was its last.
+    if (cylinder := file.lab.cylinders.get(old)) and cylinder.expires.day >= date.today():
+        days["1.last_used"] = str(date.today())
     return [Row(name, keys, name), Row(old, earlier)], MultiDict(days)
-
-
-def _propose_last_use(cylinder: Cylinder | None) -> date:
-    """An expired cylinder stops its cell on each day of its use, so that ends yesterday unless it has served today."""
-    today = date.today()
-    if cylinder is None or cylinder.expires.day >= today:
-        return today
-    of_today = (record for record in view().records.values() if record.when and record.when.day == today)
-    has_served = any(cylinder.is_piped_to(name) for record in of_today for name in record.instruments)
-    return today if has_served else today - timedelta(days=1)
 
 
 def _edit(table: Table, file: LabFile, rows: list[Row], at_first: "MultiDict[str, str] | None" = None) -> Editor:

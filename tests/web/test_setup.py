@@ -234,7 +234,7 @@ def test_a_limit_is_tightened_or_confirmed_beside_the_rules_own(client, file):
     assert "at most 0.3 % lab's policy" in text_of(page)
     # Only Part 86 has no such limit of its own.
     looser = text_of(save(client, "/lab/limits/entry?id=analyzer.leak", {"reason": "Our manual"}, max="0.6"))
-    assert "40 CFR 90.324(a) A looser bound is not followed" in looser
+    assert "40 CFR 90.324(a) a looser bound is not followed" in looser
     unconfirmed = "/lab/limits?part=part86-2008&unconfirmed=1&q=pump line"
     assert "Pump line against each" in text_of(client.get(unconfirmed))
     save(client, "/lab/limits/entry?id=part86.cvs.pdp", {"reason": "Read in the CFR"}, confirmed="yes")

@@ -36,7 +36,7 @@ def guard(app: Flask) -> None:
     CSRFProtect(app)
     app.add_template_global(locate_this_page)
     app.after_request(_add_headers)
-    app.teardown_request(lambda _: LOGGED_IN.set(None))
+    app.teardown_request(_forget_the_account)
 
 
 def _admit() -> Response | None:
@@ -106,6 +106,11 @@ def locate_this_page() -> str:
     """Its path and its query, without the token."""
     query = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
     return "/" + request.base_url.removeprefix(request.host_url) + (f"?{query}" if query else "")
+
+
+def _forget_the_account(error: BaseException | None) -> None:
+    """The thread will answer somebody else next."""
+    LOGGED_IN.set(None)
 
 
 def _add_headers(response: Response) -> Response:

@@ -42,7 +42,7 @@ def test_a_family_is_put_together_and_leads_to_its_package(lab, family, browse):
     page.get_by_label("ID", exact=True).fill("F-2")
     page.get_by_role("button", name="Save the family").click()
     expect(page.get_by_role("heading", name="F-2", level=1)).to_be_visible()
-    page.get_by_role("link", name="Make the package").click()
+    page.get_by_role("link", name="Make the package").first.click()
     expect(page.get_by_role("button", name="Workbook")).to_be_visible()
     saved = Draft(lab.folder / "families" / "F-2" / "record.toml")
     assert {key: saved.keys[key] for key in ("name", "procedure", "tests", "operator")} == {

@@ -41,7 +41,7 @@ def test_a_report_is_signed_approved_by_a_colleague_and_downloaded(lab, browse, 
         make_key(lab.folder, Applicant(name), SECRET)
     page = browse(lab.folder, MANAGER)
     page.goto(f"/records/{NAME}")
-    page.get_by_role("link", name="Make a report").click()
+    page.get_by_role("link", name="Make a report").first.click()
     assert_usable(page)
     page.get_by_label("Your role").fill("Reviewing engineer")
     page.get_by_label("Your key's password").fill(SECRET)

@@ -8,6 +8,7 @@ import argparse
 import os
 import platform
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -151,17 +152,23 @@ class Bench:
         form = user.open_form()
         self.compare(f"The live verdict{where}", [seconds_of(partial(user.judge, form)) for _ in range(30)], LIVE)
 
-    def test(self, user: User, lab: Path) -> None:
+    def test(self, user: User, lab: Path, where: str = "") -> None:
+        """Each round is a new test that has just come into the folder, so the history has yet to take it too."""
         for name in ("T-101", "T-401", "T-402"):
-            address, fresh = f"/records/tests/{name}/record.toml", []
-            user.see(address)
+            user.see(f"/records/tests/{name}/record.toml")
+            first, again = [], []
             for more in range(ROUNDS):
-                lengthen(lab / "tests" / name, ROWS + more, COLUMNS)
-                fresh.append(seconds_of(partial(user.see, address)))
-            assert "<svg" in user.see(address)
-            self.compare(f"{name} of {ROWS:,} rows, its log just replaced", fresh, TEST_PAGE)
-            again = [seconds_of(partial(user.see, address)) for _ in range(ROUNDS)]
-            self.compare(f"{name} of {ROWS:,} rows, opened again", again, TEST_PAGE)
+                copy = Path(shutil.copytree(lab / "tests" / name, self.folder / name))
+                lengthen(copy, ROWS + more, COLUMNS)
+                new, record = f"{name}-{os.getpid()}-{next(NUMBERS)}", copy / "record.toml"
+                record.write_text(record.read_text("utf-8").replace(f'id = "{name}"', f'id = "{new}"'), "utf-8")
+                shutil.move(copy, lab / "tests" / new)
+                show = partial(user.see, f"/records/tests/{new}/record.toml")
+                first.append(seconds_of(show))
+                assert "<svg" in show()
+                again.append(seconds_of(show))
+            self.compare(f"{name} of {ROWS:,} rows{where}, new", first, TEST_PAGE)
+            self.compare(f"{name} of {ROWS:,} rows{where}, again", again, TEST_PAGE)
 
     def users(self, address: str, lab: Path) -> None:
         def work(name: str) -> dict[str, str]:
@@ -241,6 +248,7 @@ class Bench:
                 self.tell(f"{name}, just after a save", words, complete <= LIST * self.baseline)
                 user.see(LISTS["Today"])
             self.tell("Opening a form, saving it and seeing the record", f"{median(saves):.2f} s")
+            self.test(user, lab, " in the large lab")
             if with_all_verdicts:
                 failed = partial(user.see, "/records?verdict=fail")
                 self.tell("Every verdict is worked out", f"in {seconds_of(failed):.0f} s")

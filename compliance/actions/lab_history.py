@@ -112,7 +112,7 @@ class LabHistory:
             if name not in unopened and (outcomes or name in changed or earlier[name].verdict in unsettled)
             if name not in earlier or self._outdated.keys().isdisjoint((name, *earlier[name].tables))
         }
-        outcomes = outcomes or _recompute(lab_records, list(wanted.values()))
+        outcomes = outcomes or self._recompute(lab_records, list(wanted.values()))
         records: dict[str, Judged] = {}
         for name, summary in wanted.items():
             outcome = outcomes[summary.name]
@@ -245,11 +245,10 @@ class LabHistory:
                 files[f"{name}/{path.name}"] = read_file(path, path.name)
         return files
 
-
-def _recompute(lab_records: LabRecords, summaries: list[RecordSummary]) -> dict[str, Examined]:
-    bundles = (lab_records.bundle_of(summary.name) for summary in summaries)
-    outcomes: dict[str, Examined] = {}
-    for answer in recompute_records(bundles, len(summaries), installed_checks(), workers=1):
-        announce("Checking the records that changed", len(outcomes), len(summaries))
-        outcomes[answer.examined.name] = answer.examined
-    return outcomes
+    def _recompute(self, lab_records: LabRecords, summaries: list[RecordSummary]) -> dict[str, Examined]:
+        bundles = (lab_records.bundle_of(summary.name) for summary in summaries)
+        outcomes: dict[str, Examined] = {}
+        for answer in recompute_records(bundles, len(summaries), installed_checks(), workers=1):
+            announce("Checking the records that changed", len(outcomes), len(summaries))
+            outcomes[answer.examined.name] = answer.examined
+        return outcomes

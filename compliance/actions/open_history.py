@@ -8,8 +8,12 @@ from compliance.actions.entering import describe_refusal, now
 from compliance.actions.lab_history import TIMESTAMP_SUFFIX, TIMESTAMPS_FOLDER, LabHistory
 from compliance.base.bundle import UNOPENED, Bundle
 from compliance.base.errors import InputError
+from compliance.evaluation.result import Evaluation
+from compliance.lab.audit.digest import Examined
 from compliance.lab.history.entries import Content, Judged, Occasion, Version
+from compliance.lab.lab_records import LabRecords
 from compliance.lab.reviews import REVIEW_SUFFIX, REVIEWS_FOLDER, Review
+from compliance.records.summary import RecordSummary
 from compliance.store.files import has_content
 from compliance.store.held_lab import HeldLab
 from compliance.store.history import HISTORY_FOLDER
@@ -18,6 +22,8 @@ from compliance.store.watching import Versions, list_changed
 
 # One of these changes with every entry.
 SIGNS_OF_AN_ENTRY = tuple(f"{HISTORY_FOLDER}/{name}" for name in (BRANCHES, MAIN, "packed-refs"))
+# How many evaluations an open lab keeps, with their logs.
+MOST_EVALUATIONS = 4
 _SIGNED = {REVIEWS_FOLDER: REVIEW_SUFFIX, TIMESTAMPS_FOLDER: TIMESTAMP_SUFFIX}
 
 
@@ -25,9 +31,14 @@ class OpenHistory(LabHistory):
     """A history that has caught up with one state of the lab. Threads may share one, and none may change it."""
 
     def __init__(
-        self, held: HeldLab, versions: Versions, earlier: "OpenHistory | None", look: Callable[[], Versions]
+        self,
+        held: HeldLab,
+        versions: Versions,
+        earlier: "OpenHistory | None",
+        look: Callable[[], Versions],
+        evaluate: Callable[[str], Evaluation],
     ) -> None:
-        self._held, self._versions = held, versions
+        self._held, self._versions, self._evaluate = held, versions, evaluate
         self._opened: dict[tuple[str, Version], Review | None] = earlier._opened if earlier else {}
         self.not_entered: tuple[str, ...] = ()
         """Why the history did not take what is new, if it did not."""
@@ -81,6 +92,13 @@ class OpenHistory(LabHistory):
             except InputError as error:
                 return (describe_refusal(error),)
         return self.not_entered
+
+    def _recompute(self, lab_records: LabRecords, summaries: list[RecordSummary]) -> dict[str, Examined]:
+        """A record that has just changed is likely to be opened, so its page shares this evaluation."""
+        if len(summaries) > MOST_EVALUATIONS:
+            return super()._recompute(lab_records, summaries)
+        evaluations = {summary.name: self._evaluate(summary.name) for summary in summaries}
+        return {name: Examined(name, one.verdict, one.errors, one.findings) for name, one in evaluations.items()}
 
     def _has_all_since(self, earlier: "OpenHistory") -> bool:
         """Whether it has each file that has changed since then, in the folder or in the history."""

@@ -17,7 +17,7 @@ from weakref import WeakValueDictionary
 
 from compliance.actions.check import Checked, check_record, find_doubts
 from compliance.actions.entering import judge
-from compliance.actions.open_history import SIGNS_OF_AN_ENTRY, OpenHistory
+from compliance.actions.open_history import MOST_EVALUATIONS, SIGNS_OF_AN_ENTRY, OpenHistory
 from compliance.actions.standing import sort_reviews
 from compliance.actions.verdicts import Verdicts
 from compliance.base.errors import InputError
@@ -44,8 +44,8 @@ T = TypeVar("T")
 
 # In a lab of up to this many files, nothing takes long enough to be left to the background.
 FEW_FILES = 1500
-# How many things `derive` keeps for a view, days' statuses for a state of the lab, and evaluations with their logs.
-MOST_DERIVED, MOST_DAYS, MOST_EVALUATIONS = 256, 4, 4
+# How many things `derive` keeps for a view, and how many days' statuses are kept.
+MOST_DERIVED, MOST_DAYS = 256, 4
 
 
 class LabView:
@@ -119,8 +119,7 @@ class LabView:
         held = self._held
         if name not in held.summaries or held.lacks_a_file_of(name):
             return check_record(self.folder / name)
-        memo = held.memo_of(name)
-        evaluation: Evaluation = self._open._evaluations.get(memo, partial(self._evaluate, name))
+        evaluation = self._open._evaluate(held, name)
         not_entered = self.tell({name: Outcome.of(evaluation)})
         return replace(find_doubts(evaluation, lambda: held.lab_records), not_entered=not_entered, lab=self.folder)
 
@@ -173,9 +172,6 @@ class LabView:
 
     def _get(self, background: Background, once: Once[T], waits: bool = True) -> T:
         return once.get() if len(self.versions) <= FEW_FILES else background.get(once, waits)
-
-    def _evaluate(self, name: str) -> Evaluation:
-        return self._held.evaluator.evaluate([self.lab_records.bundle_of(name)])[0]
 
     def _find_status(self, day: date) -> LabStatus:
         held = self._held
@@ -270,9 +266,15 @@ class OpenLab:
             self._held = self._held.after(versions) if self._held else HeldLab(self.folder, versions)
             return self._held
 
+    def _evaluate(self, held: HeldLab, name: str) -> Evaluation:
+        evaluation: Evaluation = self._evaluations.get(
+            held.memo_of(name), lambda: held.evaluator.evaluate([held.lab_records.bundle_of(name)])[0]
+        )
+        return evaluation
+
     def _follow_history(self, held: HeldLab, versions: Versions) -> OpenHistory:
         with self._following:
-            self._history = OpenHistory(held, versions, self._history, self._scan)
+            self._history = OpenHistory(held, versions, self._history, self._scan, partial(self._evaluate, held))
             return self._history
 
 

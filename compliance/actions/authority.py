@@ -1,6 +1,6 @@
 """What somebody who has logged in may write into a lab, by whichever form, workbook, export or text it comes."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -62,15 +62,10 @@ def require_authority(name: str, content: bytes, earlier: bytes) -> None:
     person = LOGGED_IN.get()
     if person and name == LAB_FILE and not person.may(Role.REVIEWER):
         before, after = read_lab_keys(earlier), read_lab_keys(content)
-        require_right_to(key for key in GUARDED_KEYS if before.get(key) != after.get(key))
+        if guarded := next((key for key in GUARDED_KEYS if before.get(key) != after.get(key)), None):
+            _require_reviewer(f"change the lab's {guarded}")
     elif person and name != LAB_FILE and is_among_records(name, {name: content}):
         _require_own_rulings(person, read_document(name, content), read_document(name, earlier) if earlier else None)
-
-
-def require_right_to(keys: Iterable[str]) -> None:
-    """Refuse a change to these keys of `lab.toml`, if the person may not make it."""
-    if guarded := next((key for key in keys if key in GUARDED_KEYS), None):
-        _require_reviewer(f"change the lab's {guarded}")
 
 
 def _require_reviewer(deed: str) -> None:

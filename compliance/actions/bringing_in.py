@@ -110,7 +110,7 @@ def confirm_import(drop: Drop, lab: Path, by: str) -> Intake:
         announce("Bringing in the exports", done, len(importer.by_main))
         plan, filings = importer.plan(groups)
         try:
-            if edits := [edit for filing in filings for edit in _list_edits(filing, lab)]:
+            if edits := [edit for filing in filings for edit in list_edits(filing, lab)]:
                 note = " ".join([f"Imported from {plan.export}.", *plan.remarks])
                 save_files(lab, edits, by, note, reason=reason if plan.outcome is Outcome.REMADE else "")
             importer.add(filings)
@@ -133,7 +133,7 @@ def list_strays(drop: Drop, lab: Path) -> list[PurePath]:
     return paths
 
 
-def _list_edits(filing: Filing, lab: Path) -> Iterator[Edit]:
+def list_edits(filing: Filing, lab: Path) -> Iterator[Edit]:
     for path, content in filing.written.items():
         earlier = filing.earlier[path]
         yield Edit(path.relative_to(lab).as_posix(), content, None if earlier is None else digest_of(earlier))

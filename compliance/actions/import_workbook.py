@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from compliance.actions.authority import require_authority
 from compliance.actions.check import check_records
 from compliance.actions.files import (
     AnyPath,
@@ -24,22 +23,20 @@ from compliance.actions.imports import Imported, file_attempts
 from compliance.actions.register import LabChanged, import_register
 from compliance.base.errors import InputError
 from compliance.evaluation.load import lab_in
-from compliance.importing.draft import Draft
 from compliance.importing.filed import FiledRecords
-from compliance.importing.filing import Filing, Outcome, choose_folder
+from compliance.importing.filing import Filing, Outcome
 from compliance.importing.record_text import write_record
-from compliance.importing.sheet_records import SheetRecords
+from compliance.importing.sheet_records import SheetRecords, leave_out_copies
 from compliance.records.index import RecordIndex
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name
 from compliance.records.reading.form_sheets import RecordSheet, read_record_sheets
-from compliance.records.summary import RECORD_FILE, RecordSummary
+from compliance.records.summary import RecordSummary
 from compliance.store.atomic_write import write_whole
 from compliance.store.bundles import Folders, absolute_path
 from compliance.store.files import read_file
-from compliance.store.places import require_inside
 
-_ADVICE = "Correct the sheet, whose readings are the rows of points.csv."
+ADVICE = "Correct the sheet, whose readings are the rows of points.csv."
 
 
 @dataclass(frozen=True)
@@ -100,32 +97,20 @@ def _import_sheets(sheets: list[RecordSheet], folder: Path, workbook: File, forc
     bundle, root = folders.whole(folder, tables_of_tests=False)
     index = RecordIndex.of(bundle)
     filed = FiledRecords(root, index)
-    records = SheetRecords(lab_in(bundle), filed, partial(_read_beside, workbook))
+    records = SheetRecords(lab_in(bundle), filed, partial(read_beside, workbook))
     present = {sheet.place: found.name for sheet in sheets if (found := index.sheet_digests.get(sheet.digest))}
     paths = [shorten_path(root / name) for name in present.values()]
     for place, checked in zip(present, check_records(paths, folder), strict=True):
         yield Imported(place, Outcome.PRESENT, checked)
 
-    # A sheet that was copied, and not changed, is the same work.
-    firsts = {sheet.dated_digest: sheet for sheet in reversed(sheets)}
     taken, attempts = set(present.values()), []
-    for sheet in (sheet for sheet in sheets if sheet.place not in present and firsts[sheet.dated_digest] is sheet):
+    for sheet in (sheet for sheet in leave_out_copies(sheets) if sheet.place not in present):
         if force and (edited := records.find_edited(sheet, taken)):
             taken.add(edited.name)
             yield _remake(sheet, edited, records, root / edited.name, folder)
         else:
-            attempts.append((sheet.place, partial(_draft, records, sheet, folder, workbook)))
-    yield from file_attempts(attempts, folder, Folders(folder), filed, advice=_ADVICE)
-
-
-def _draft(records: SheetRecords, sheet: RecordSheet, lab: Path, workbook: File) -> list[Draft]:
-    """A workbook that was sent from elsewhere is held to what its sender could save."""
-    drafts = records.draft_new(sheet)
-    for draft in drafts if isinstance(workbook, FileInMemory) else ():
-        name, content = f"{choose_folder(draft.keys['kind'], str(draft.keys['id']))}/{RECORD_FILE}", write_record(draft)
-        require_inside(lab, name, content)
-        require_authority(name, content, b"")
-    return drafts
+            attempts.append((sheet.place, partial(records.draft_new, sheet)))
+    yield from file_attempts(attempts, folder, Folders(folder), filed, advice=ADVICE)
 
 
 def _remake(sheet: RecordSheet, edited: RecordSummary, records: SheetRecords, path: Path, lab: Path) -> Imported:
@@ -148,7 +133,7 @@ def _remake(sheet: RecordSheet, edited: RecordSummary, records: SheetRecords, pa
     return Imported(sheet.place, Outcome.REMADE, checked, (remark,))
 
 
-def _read_beside(workbook: File, name: str) -> bytes:
+def read_beside(workbook: File, name: str) -> bytes:
     if isinstance(workbook, FileInMemory):
         raise InputError(f"{name} did not come with the workbook.")
     return read_file(Path(workbook).parent / name, name)

@@ -41,10 +41,6 @@ class LabFiles:
             return self.instead[name]
         return read_file(self.folder / name, name) if os.path.lexists(self.folder / name) else None
 
-    def read_own(self, name: str) -> dict[str, bytes]:
-        """A file, with its tables if it is a record."""
-        return self._read_all([name, *self._list_tables(name)])
-
     def evaluate_owners(self, names: Collection[str]) -> dict[str, Seen]:
         """Check the records that are among these files, or whose tables are."""
         owners = [name for name in names if self._is_a_record(name)]

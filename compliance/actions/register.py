@@ -65,6 +65,20 @@ class LabChanged:
 
 
 @dataclass(frozen=True)
+class TypedChanges:
+    """What was typed into a form of the register since it was written, or last imported."""
+
+    changes: Sequence[Change]
+    places: Mapping[tuple[str, ...], str]
+    note: Path
+    stamp: Stamp
+
+    def note_as_imported(self) -> None:
+        if self.changes:
+            write_whole(self.note, self.stamp.to_text().encode())
+
+
+@dataclass(frozen=True)
 class CellSetUp:
     lab: LabChanged
     name: str
@@ -132,25 +146,23 @@ def save_lab_form(folder: Path, output: Path | None = None, force: bool = False)
 
 def import_register(folder: Path, form: Path, content: bytes) -> LabChanged:
     """Make the changes that were typed into a form since it was written, or last imported."""
+    if (typed := read_typed_changes(folder, form, content)) is None:
+        return LabChanged(folder / LAB_FILE)
+    changed = change_lab(folder, typed.changes, typed.places)
+    typed.note_as_imported()
+    return changed
+
+
+def read_typed_changes(folder: Path, form: Path, content: bytes) -> TypedChanges | None:
+    """It is None for a workbook that has no register."""
     typed, stamp = _read_register(folder, form, content)
     if typed is None or stamp is None:
-        return LabChanged(folder / LAB_FILE)
+        return None
     if stamp.shown and read_lab_file(folder) is None:
         raise InputError(f"{form} is of a lab, and {folder} has no {LAB_FILE}. Name that lab.", fields=("lab",))
     changes = typed.list_changes()
     _require_unused(folder, form, changes)
-    changed = change_lab(folder, changes, typed.places)
-    if changes:
-        write_whole(_locate_note(folder, form, stamp), replace(stamp, shown=typed.shown).to_text().encode())
-    return changed
-
-
-def list_typed_changes(folder: Path, form: Path, content: bytes) -> Sequence[Change]:
-    """What `import_register` would change. That of a form which it would refuse is nothing."""
-    with suppress(InputError):
-        typed, _ = _read_register(folder, form, content)
-        return typed.list_changes() if typed else []
-    return []
+    return TypedChanges(changes, typed.places, _locate_note(folder, form, stamp), replace(stamp, shown=typed.shown))
 
 
 def _read_register(folder: Path, form: Path, content: bytes) -> tuple[TypedRegister | None, Stamp | None]:

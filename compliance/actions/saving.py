@@ -7,7 +7,7 @@ answers an audit.
 import hashlib
 import os
 import threading
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +33,6 @@ __all__ = [
     "ConflictError",
     "Edit",
     "changing",
-    "claim",
     "digest_of",
     "enter_remark",
     "give_history",
@@ -43,8 +42,8 @@ __all__ = [
 ]
 
 _WRITING = threading.RLock()
-# The labs that the thread with that lock is changing, each with its history's head when that began.
-_BEGAN: dict[Path, Entry] = {}
+# The labs that the thread with that lock is changing.
+_BEGAN: set[Path] = set()
 
 
 @dataclass(frozen=True)
@@ -98,8 +97,7 @@ def save_files(lab: Path, edits: Sequence[Edit], by: str, note: str = "", *, rea
 def changing(lab: Path, names: Collection[str] = ()) -> Iterator[None]:
     """Let one thread of one program at a time change a lab, which is given a history if it has none.
 
-    A use case that writes by itself is called inside this. `names` are the files that it may replace: they are entered
-    first, so that an edit by hand is neither lost nor taken for the use case's.
+    The files that are `names` are first entered as they are.
     """
     with _WRITING:
         if lab in _BEGAN or not os.path.lexists(lab / LAB_FILE):
@@ -109,11 +107,11 @@ def changing(lab: Path, names: Collection[str] = ()) -> Iterator[None]:
             if not has_history(lab):
                 start_history(lab)
             _enter_as_found(LabFiles(lab), names)
-            _BEGAN[lab] = _read_head(lab)
+            _BEGAN.add(lab)
             try:
                 yield
             finally:
-                del _BEGAN[lab]
+                _BEGAN.remove(lab)
 
 
 def give_history(lab: Path, by: str) -> None:
@@ -121,17 +119,6 @@ def give_history(lab: Path, by: str) -> None:
     with _WRITING, locked(lab):
         if not has_history(lab):
             start_history(lab, by)
-
-
-def claim(lab: Path, names: Iterable[str], by: str, note: str = "", *, reason: str = "") -> None:
-    """Enter under its author what has been written since `changing` began: these records, or other files."""
-    files = LabFiles(lab)
-    contents = {file: content for name in names for file, content in files.read_own(name).items()}
-    with Repository(lab) as repository:
-        new = {name: one for name, one in contents.items() if not repository.holds_file(_BEGAN[lab], name, one)}
-        if versions := {name: repository.add_file(content) for name, content in new.items()}:
-            keys = {"files": versions, "records": files.judge_owners(new)}
-            repository.append(_sign(by, note, reason).model_copy(update=keys), now())
 
 
 def enter_remark(lab: Path, content: Content) -> None:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from itertools import count, islice
 
 from compliance.actions.open_lab import LabView
@@ -18,6 +19,7 @@ from compliance.importing.filing import choose_folder
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.lab.trends import Reading, list_readings
+from compliance.records.dates import When
 from compliance.records.kinds import MAINTENANCE
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import name_for_a_file
@@ -172,6 +174,16 @@ def is_free(view: LabView, kind: str, record_id: str) -> bool:
     """Whether a new record can have this id, and the folder that is named after it."""
     folder = view.folder / choose_folder(kind, record_id)
     return not find_holder(view, record_id) and not os.path.lexists(folder / "record.toml")
+
+
+def is_yet_to_come(when: When) -> bool:
+    """A failure with a mistyped year would stop no test. The day's grace is for a server in another time zone."""
+    return when.day > date.today() + timedelta(days=1)
+
+
+def require_past(place: str, when: When | None) -> None:
+    if when and is_yet_to_come(when):
+        raise InputError(f"{place} has the date {when.day}, which has not come yet. Give the day of the work.")
 
 
 def propose_ids(*words: str | None) -> Iterator[str]:

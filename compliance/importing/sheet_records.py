@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -95,6 +95,12 @@ class SheetRecords:
             points = _list_points(draft.files.get(POINTS_FILE, b""))
             return 2 * len(points & _list_points(stored)) > len(points)
         return False
+
+
+def leave_out_copies(sheets: Sequence[RecordSheet]) -> list[RecordSheet]:
+    """A sheet that was copied, and not changed, is the same work."""
+    firsts = {sheet.dated_digest: sheet for sheet in reversed(sheets)}
+    return [sheet for sheet in sheets if firsts[sheet.dated_digest] is sheet]
 
 
 def _list_points(table: bytes) -> set[tuple[str, ...]]:

@@ -7,6 +7,7 @@ import re
 import tomllib
 from datetime import date, datetime
 from functools import partial
+from unittest.mock import Mock
 
 import openpyxl
 import pytest
@@ -363,7 +364,7 @@ def test_a_workbook_form_is_filled_uploaded_and_corrected_as_a_workbook(bench, t
     assert check_record(bench.folder / "calibrations/P-2").evaluation.verdict == "fail"
 
 
-def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
+def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path, monkeypatch):
     book = openpyxl.load_workbook(set_up_cell(lab.folder, "Cell 5", CellRequest(), tmp_path / "cell.xlsx").workbook)
     (leak,) = (sheet for sheet in book if sheet.title.endswith("leak"))
     texts = {"date": "2026-03-10 08:00", "operator": TECHNICIAN, "low_flow.flow": "1", "low_flow.normal_flow": "10"}
@@ -373,6 +374,14 @@ def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path):
             row[4].value = texts[row[1].value]
     book.save(filled := io.BytesIO())
     client = Client.of(lab.folder)
+    with monkeypatch.context() as patch:
+        patch.setattr("compliance.actions.saving.write_together", Mock(side_effect=InputError("The disk is full.")))
+        assert "disk is full" in text_of(client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "a.xlsx")}))
+    (day,) = (row[4] for row in leak.iter_rows() if row[1].value == "date")
+    day.value = "2206-03-10 08:00"
+    book.save(early := io.BytesIO())
+    assert "has not come yet" in text_of(client.post("/enter", {"workbook": (io.BytesIO(early.getvalue()), "a.xlsx")}))
+    assert not (lab.folder / "calibrations").exists()
     page = text_of(client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "cell.xlsx")}))
     assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Open the corrective action" in page
     changes = text_of(client.get("/changes/calibrations/SAMPLING-SYSTEM-5-LEAK-2026-03-10/record.toml"))

@@ -5,7 +5,7 @@ import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from functools import cached_property
 from itertools import count
 from pathlib import PurePosixPath
@@ -16,7 +16,7 @@ from werkzeug.datastructures import MultiDict
 from compliance.actions.drafts import Draft, Drafts
 from compliance.actions.files import FileInMemory
 from compliance.actions.saving import Edit
-from compliance.actions.typed_records import Result, evaluate_unsaved, list_results, read_register
+from compliance.actions.typed_records import Result, evaluate_unsaved, is_yet_to_come, list_results, read_register
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
 from compliance.evaluation.load import find_wrong_choices
@@ -222,8 +222,7 @@ class Sitting(ABC):
             keys |= {way.key: {} for way in self.ways if way.is_asked}
         record = self.form.validate(find_wrong_choices)
         day = self.form["date"]
-        # A failure with a mistyped year would stop no test. The day's grace is for a server in another time zone.
-        if record and day.value() != day.was and record.date.day > date.today() + timedelta(days=1):
+        if record and day.value() != day.was and is_yet_to_come(record.date):
             day.error = "This day has not come yet. Give the day on which the work was done."
         return record is not None
 

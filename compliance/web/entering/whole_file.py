@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions.files import FileInMemory
 from compliance.actions.saving import ConflictError, Edit, changing, digest_of, require_inside, save_files
-from compliance.actions.typed_records import Result, evaluate_unsaved, find_holder, is_free, read_in_lab
+from compliance.actions.typed_records import Result, evaluate_unsaved, find_holder, is_free, read_in_lab, require_past
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
@@ -30,6 +30,7 @@ from compliance.web.site import site, view
 def file_form(form: FileInMemory, others: Sequence[FileInMemory]) -> ResponseReturnValue:
     """Put a filled workbook form into the lab as it is, with the files that it names. Raises InputError."""
     record = read_record(form.name, form.content)
+    require_past(form.name, record.date)
     folder = choose_folder(record.kind, record.id)
     name = f"{folder}/record{posixpath.splitext(form.name)[1].lower()}"
     given = {file.name: file.content for file in others if not may_be_a_record(file.name, file.content)}
@@ -83,6 +84,8 @@ def _replace(summary: RecordSummary, before: bytes, content: bytes) -> ResponseR
     record = read_record(name, content)
     if summary.id and record.id != summary.id:
         raise InputError(f"This is {record.id}, not {summary.id}. A correction keeps its record's id.")
+    if record.date != summary.when:
+        require_past("The corrected record", record.date)
     result = _require_readable(name, {name: content}, name)
     save_files(view().folder, [Edit(name, content, digest_of(before))], visitor().name, Correction.note, reason=reason)
     flash(f"{record.id} is saved.")

@@ -12,7 +12,7 @@ import pytest
 import compliance
 from compliance.actions.entering import enter_checked
 from compliance.actions.lab_history import open_history
-from compliance.actions.saving import ConflictError, Edit, changing, claim, digest_of, save_files
+from compliance.actions.saving import ConflictError, Edit, digest_of, save_files
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.lab_records import LabRecords
@@ -160,16 +160,6 @@ def test_the_first_save_in_an_empty_folder_makes_a_lab_with_a_history(tmp_path):
     save_files(tmp_path, [Edit("lab.toml", b'kind = "lab"\n')], BY)
     with open_history(tmp_path) as history:
         assert [(entry.content.by, *entry.content.files) for entry in history.entries] == [(BY, "lab.toml")]
-
-
-def test_what_a_use_case_wrote_is_its_authors_though_it_was_checked_first(lab, check):
-    check.set(authorized_by="Deputy")
-    name = name_of(lab, check.path)
-    with changing(lab.folder, [name]):
-        compliance.evaluate(check.set(location="Bay 2").path)
-        claim(lab.folder, [name, "lab.toml"], BY)
-    assert [change[1] for change in told(lab, "P-1")] == [None, None, BY]
-    assert [change[1] for change in told(lab, "lab.toml")] == [None] * len(told(lab, "lab.toml"))
 
 
 def test_slow_work_that_read_the_lab_before_a_save_does_not_undo_it_in_the_history(lab, check, calibration):

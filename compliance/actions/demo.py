@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.resources import files
 from importlib.resources.abc import Traversable
-from itertools import count
 from pathlib import Path
 
 from compliance.actions.check import Checked, check_records
 from compliance.actions.history import has_history, start_history
 from compliance.actions.report import IssuedReport, make_report
 from compliance.actions.save import Destination, save_document
+from compliance.records.names import number_names
 from compliance.records.summary import RECORD_FILE
 from compliance.store.atomic_write import require_writable, write_whole
 
@@ -65,8 +65,7 @@ def copy_exports(folder: Path, force: bool = False) -> list[Path]:
 
 
 def _find_unused_folder() -> Path:
-    names = (f"{DEFAULT_FOLDER}-{number}" if number > 1 else DEFAULT_FOLDER for number in count(1))
-    return next(Path(name) for name in names if not os.path.lexists(name))
+    return next(Path(name) for name in number_names(DEFAULT_FOLDER) if not os.path.lexists(name))
 
 
 def _read_tree(folder: Traversable, prefix: Path) -> Iterator[tuple[Path, bytes]]:

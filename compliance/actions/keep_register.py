@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from itertools import chain, count
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -22,7 +21,7 @@ from compliance.lab.history.amendments import amends_the_lab
 from compliance.lab.history.lives import ITSELF
 from compliance.records.dotted_keys import value_at
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.names import find_listed_name, name_for_a_file
+from compliance.records.names import find_listed_name, name_for_a_file, number_names
 from compliance.records.placeholders import Location
 from compliance.records.reading.toml_document import read_toml
 from compliance.records.words import says_nothing
@@ -168,5 +167,4 @@ def _place_logo(folder: Path, logo: FileInMemory) -> Edit:
         read_logo(logo.name, logo.content, logo.name)
     except InputError as error:
         raise InputError(*error.sentences, fields=("logo",)) from None
-    names = chain([f"logo{suffix}"], (f"logo-{number}{suffix}" for number in count(2)))
-    return Edit(next(name for name in names if not os.path.lexists(folder / name)), logo.content)
+    return Edit(next(name for name in number_names("logo", suffix) if not os.path.lexists(folder / name)), logo.content)

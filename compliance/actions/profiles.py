@@ -22,7 +22,7 @@ from compliance.lab.lab_records import LabRecords
 from compliance.records.dotted_keys import dotted_name, list_values, nest_values
 from compliance.records.kinds import PROFILE, TEST
 from compliance.records.name_patterns import NamePattern
-from compliance.records.names import is_same_name, name_for_a_file
+from compliance.records.names import is_same_name, name_for_a_file, number_names
 from compliance.records.placeholders import PLACEHOLDER
 from compliance.records.profile import Profile
 from compliance.records.reading.parse import build_input_error, read_document
@@ -98,8 +98,7 @@ def find_stored_examples(lab: Path, records: Iterable[RecordSummary], cell: str 
 def propose_title(lab: Path, cell: str, kind: str) -> str:
     title = name_for_a_file(cell, kind.rpartition("-")[2]).lower()[:_LONGEST_TITLE]
     taken = {stored.title.casefold() for stored in list_profiles(lab)}
-    titles = (title, *(f"{title}-{number}" for number in range(2, len(taken) + 2)))
-    return next(each for each in titles if each not in taken)
+    return next(each for each in number_names(title) if each not in taken)
 
 
 def write_profile(keys: Mapping[str, Any]) -> bytes:

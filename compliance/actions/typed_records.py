@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from itertools import count, islice
+from itertools import islice
 
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import place_in
@@ -22,7 +22,7 @@ from compliance.lab.trends import Reading, list_readings
 from compliance.records.dates import When
 from compliance.records.kinds import MAINTENANCE
 from compliance.records.lab import LAB_FILE, Lab
-from compliance.records.names import name_for_a_file
+from compliance.records.names import name_for_a_file, number_names
 from compliance.records.reading.parse import read_document, spell_keys
 from compliance.records.summary import RecordSummary, summarize_record
 from compliance.records.words import fold_name
@@ -188,8 +188,7 @@ def require_past(place: str, when: When | None) -> None:
 
 def propose_ids(*words: str | None) -> Iterator[str]:
     """Ids such as "CVS-1-PROPANE-2026-03-10", and then the same with a number."""
-    stem = name_for_a_file(*words)[-80:].lstrip("-")
-    return (f"{stem}-{number}" if number > 1 else stem for number in count(1))
+    return number_names(name_for_a_file(*words)[-80:].lstrip("-"))
 
 
 def evaluate_unsaved(view: LabView, name: str, files: Mapping[str, bytes]) -> Result:

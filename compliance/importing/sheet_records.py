@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 
 from compliance.base.errors import InputError
 from compliance.importing.draft import Draft
@@ -13,7 +12,7 @@ from compliance.importing.filed import FiledRecords
 from compliance.importing.sheets import POINTS_FILE, draft_sheet
 from compliance.quantities.channels import CHANNELS
 from compliance.records.lab import Lab
-from compliance.records.names import is_same_name, name_for_a_file
+from compliance.records.names import is_same_name, name_for_a_file, number_names
 from compliance.records.reading.form_sheets import RecordSheet
 from compliance.records.summary import RecordSummary
 from compliance.store.files import read_file
@@ -33,7 +32,7 @@ class SheetRecords:
     def draft_new(self, sheet: RecordSheet) -> list[Draft]:
         stem = name_for_a_file(self._name_subject(sheet), str(sheet.when.day) if sheet.when else None)
         taken = {summary.id for summary in self._filed.summaries.values()}
-        ids = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
+        ids = number_names(stem)
         draft = draft_sheet(sheet, self._lab, self._read, next(one for one in ids if one not in taken))
         for record in self._list_earlier(sheet):
             if problem := self._find_doubt(sheet, draft, record):

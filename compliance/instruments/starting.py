@@ -1,12 +1,11 @@
 """The command that starts a record which the lab lacks. It is run in the lab's folder, so it names no other."""
 
 import re
-from itertools import count
 
 from compliance.instruments.governing import CalibrationHistory
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.records.kinds import CVS_CALIBRATIONS, FLOW_METER_KINDS
-from compliance.records.names import name_for_a_file
+from compliance.records.names import name_for_a_file, number_names
 
 FOLDER = "calibrations"
 OUTPUT_OPTION = " -o "
@@ -45,7 +44,7 @@ def write_command(
     channel = measures if len(registered.measures) != 1 else None
     stem = name_for_a_file(instrument, channel, what, full_scale, venturi, str(history.day))
     taken = {part for entry in history.entries_of(instrument) for part in entry.name.split("/")}
-    name = next(name for number in count(1) if (name := f"{stem}-{number}" if number > 1 else stem) not in taken)
+    name = next(name for name in number_names(stem) if name not in taken)
     return f"compliance new {kind} {words}{OUTPUT_OPTION}{FOLDER}/{name}"
 
 

@@ -1,9 +1,10 @@
 """Comparing the names of instruments, cells, venturis, records and people."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import SequenceMatcher
 from functools import lru_cache
+from itertools import count
 
 from compliance.base.wording import listed, quoted
 from compliance.records.words import fold_name, strip_punctuation
@@ -96,3 +97,9 @@ def name_for_a_file(*words: str | None) -> str:
 def stem_for(label: str, longest: int = 60) -> str:
     """How the name of a file begins that is about a record, such as a review or a report."""
     return re.sub(r"[^A-Za-z0-9-]+", "_", label)[:longest]
+
+
+def number_names(stem: str, suffix: str = "") -> Iterator[str]:
+    """The names among which to look for a free one: "logo.png", "logo-2.png", and so on without end."""
+    yield stem + suffix
+    yield from (f"{stem}-{number}{suffix}" for number in count(2))

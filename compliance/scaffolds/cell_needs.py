@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from fnmatch import fnmatchcase
-from itertools import chain, count
 from typing import Self
 
 from compliance.evaluation.evaluator import apply_lab_policy
@@ -13,7 +12,7 @@ from compliance.lab.owed import Use, find_installation_section, principle_of
 from compliance.quantities.channels import GASES
 from compliance.records.kinds import TEST
 from compliance.records.lab import LAB_FILE, Cell, Lab
-from compliance.records.names import find_listed_name, name_for_a_file
+from compliance.records.names import find_listed_name, name_for_a_file, number_names
 from compliance.scaffolds.cell_plan import Owed, list_owed
 from compliance.scaffolds.lab_changes import Path
 from compliance.scaffolds.request import Choice, Request, choose
@@ -79,7 +78,6 @@ def _propose_span_gases(cell: Cell, lab: Lab, today: date) -> dict[str, dict[str
         for gas in channels:
             if gas in GASES and not any(one.purpose == "span" for one in lab.cylinders_of(known, gas, today).values()):
                 usual = name_for_a_file(known, gas if len(channels) > 1 else "", "span")
-                names = chain([usual], (f"{usual}-{number}" for number in count(2)))
-                free = next(name for name in names if not find_listed_name(name, lab.cylinders))
+                free = next(name for name in number_names(usual) if not find_listed_name(name, lab.cylinders))
                 proposed[free] = {"serves": known, "measures": gas}
     return proposed

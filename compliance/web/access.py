@@ -1,12 +1,15 @@
-"""Who is asking, and what they may do."""
+"""Who is asking and what they may do, and what the pages that ask for a name or a password share."""
 
+import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from flask import g
+from flask import g, redirect, request, url_for
+from werkzeug import Response
 
 from compliance.actions.accounts import Role
 from compliance.actions.authority import Visitor
+from compliance.base.errors import InputError
 
 View = TypeVar("View", bound=Callable[..., object])
 
@@ -27,3 +30,16 @@ def needs(role: Role, name: bool = True) -> Callable[[View], View]:
         return page
 
     return mark
+
+
+def read_new_password() -> str:
+    password = request.form.get("new_password", "")
+    if password != request.form.get("again", ""):
+        raise InputError("The two passwords differ. Type them again.", fields=("again",))
+    return password
+
+
+def go_on() -> Response:
+    """To the page that was asked for, if it is one of this site."""
+    wanted = request.args.get("next", "")
+    return redirect(wanted if re.fullmatch(r"/(?![/\\])[!-~]*", wanted) else url_for("today.show"), 303)

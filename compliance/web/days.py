@@ -20,3 +20,17 @@ def read_day(typed: Mapping[str, str], field: str) -> date | None:
 def day_shown() -> date:
     """The day whose status a page shows."""
     return read_day(request.args, "on") or date.today()
+
+
+def read_period() -> tuple[date | None, date | None, dict[str, str]]:
+    """The first and the last day that a list is filtered by, and what is wrong with either."""
+    days, errors = {}, {}
+    for field in ("from", "to"):
+        try:
+            days[field] = read_day(request.args, field)
+        except InputError as error:
+            errors[field] = str(error)
+    first, last = days.get("from"), days.get("to")
+    if first and last and last < first:
+        errors["to"] = "This is before the first day."
+    return first, last, errors

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from flask import abort, current_app, g
 
 from compliance.actions.open_lab import LabView, OpenLab
+from compliance.actions.waiting_exports import Drop, find_drop
 from compliance.records.summary import RecordSummary
 from compliance.web.attempts import Attempts
 from compliance.web.jobs import Jobs
@@ -49,3 +50,8 @@ def record_called(name: str) -> RecordSummary:
     """The record that an address names. An address is only ever looked up, so it cannot lead out of the lab."""
     found = view().records.get(take_back_stand_ins(name))
     return found or abort(404, "The lab has no such record. It may have been moved: search for it.")
+
+
+def drop_called(name: str) -> Drop:
+    gone = "These files are not waiting any more. They were brought in, or thrown away."
+    return find_drop(site().lab.folder, name) or abort(404, gone)

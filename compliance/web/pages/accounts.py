@@ -7,8 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import SHORTEST_PASSWORD, Accounts, Role
 from compliance.base.errors import InputError
-from compliance.web.access import needs
-from compliance.web.pages.session import read_new_password
+from compliance.web.access import needs, read_new_password
 from compliance.web.site import site, view
 
 pages = Blueprint("accounts", __name__)

@@ -28,9 +28,9 @@ from compliance.web.days import read_day
 from compliance.web.files import download, list_uploads
 from compliance.web.jobs import Job
 from compliance.web.own_key import find_own_key, place_error, status_of, unlock_own_key
-from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.paging import Page
 from compliance.web.site import site, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("audit", __name__)
 FIELDS = ("first_day", "last_day", "cell", "instrument", "person", "sample", "seed", "as_of")

@@ -2,7 +2,6 @@
 
 import re
 from contextlib import suppress
-from datetime import date
 from functools import partial
 from typing import Any
 
@@ -25,10 +24,11 @@ from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
 from compliance.scaffolds.labels import label_key
 from compliance.web.access import needs, visitor
+from compliance.web.days import read_period
 from compliance.web.fields import Form
-from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.paging import Page
 from compliance.web.site import record_called, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("changes", __name__)
 pages.add_app_template_global(author_of)
@@ -62,16 +62,12 @@ def explain_many() -> ResponseReturnValue:
 
 @pages.get("/changes")
 def index(refused: InputError | None = None) -> str:
-    lab, what, days, errors = view(), request.args.get("what", ""), {}, {}
+    lab, what = view(), request.args.get("what", "")
+    first, last, errors = read_period()
     events = lab.derive("events", lambda: list_events(lab.history.timeline))
-    for field in ("from", "to"):
-        try:
-            days[field] = date.fromisoformat(typed) if (typed := request.args.get(field)) else None
-        except ValueError:
-            days[field], errors[field] = None, "Give a day like 2026-03-10."
     wanting = _list_wanting() if what == WANTING else None
     words, person = request.args.get("q", ""), request.args.get("who", "")
-    search = Search(words, "" if what == WANTING else what, person, days["from"], days["to"], wanting)
+    search = Search(words, "" if what == WANTING else what, person, first, last, wanting)
     page = Page(events if search == Search() else list(filter(search.fits, events)))
     people = lab.derive("authors", lambda: sorted(set(filter(None, map(author_of, lab.history.timeline.entries)))))
     context = {

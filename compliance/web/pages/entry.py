@@ -35,9 +35,9 @@ from compliance.web.entering.new_record import OPTIONS, NewRecordForm, name_work
 from compliance.web.entering.whole_file import file_form, replace_record
 from compliance.web.files import download, list_uploads
 from compliance.web.leads import lead_of_command
-from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.paging import Page
 from compliance.web.site import record_called, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("entry", __name__)
 pages.context_processor(

@@ -32,8 +32,8 @@ from compliance.web.bringing_in.profile_channels import CHANNEL_LABELS
 from compliance.web.bringing_in.profile_places import NO_SUCH_KEY
 from compliance.web.files import download, list_uploads
 from compliance.web.key_inputs import find_offered_key, group_by_table, label_dotted, list_offered_keys
-from compliance.web.pages.jobs import outcome_of, start_job
-from compliance.web.site import record_called, site, view
+from compliance.web.site import drop_called, record_called, site, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("intake", __name__)
 for _function in (group_by_table, label_dotted, list_offered_keys, list_origins, name_part):
@@ -45,11 +45,6 @@ pages.add_app_template_global(lambda channel: CHANNEL_LABELS.get(channel, channe
 pages.add_app_template_global(KIND_TITLES.get, "title_of_kind")
 
 MOST_ENGINES_OFFERED = 200
-
-
-def drop_called(name: str) -> Drop:
-    gone = "These files are not waiting any more. They were brought in, or thrown away."
-    return find_drop(site().lab.folder, name) or abort(404, gone)
 
 
 @pages.route("/import", methods=["GET", "POST"])

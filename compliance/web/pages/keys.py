@@ -14,10 +14,9 @@ from compliance.actions.kept_keys import (
 )
 from compliance.base.errors import InputError
 from compliance.records.names import find_listed_name, name_for_a_file
-from compliance.web.access import needs, visitor
+from compliance.web.access import go_on, needs, read_new_password, visitor
 from compliance.web.files import download, list_uploads
 from compliance.web.own_key import find_own_key, place_error
-from compliance.web.pages.session import go_on, read_new_password
 from compliance.web.site import site, view
 
 pages = Blueprint("keys", __name__)

@@ -19,8 +19,7 @@ from compliance.importing.searching import StoredProfile, list_profiles
 from compliance.web.access import needs, visitor
 from compliance.web.bringing_in.profile_file import read_pattern
 from compliance.web.bringing_in.profile_form import ProfileForm
-from compliance.web.pages.intake import drop_called
-from compliance.web.site import view
+from compliance.web.site import drop_called, view
 
 pages = Blueprint("profiles", __name__)
 

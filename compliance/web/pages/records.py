@@ -9,14 +9,14 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from werkzeug import Response
 
 from compliance.actions import finding
-from compliance.actions.finding import ORDERS, WAITING, Query
+from compliance.actions.finding import WAITING
 from compliance.base.errors import InputError
 from compliance.base.patience import NotReadyError
 from compliance.findings.finding import Verdict
 from compliance.records.kinds import KIND_TITLES, KINDS
-from compliance.web.days import read_day
 from compliance.web.files import download
 from compliance.web.paging import Page
+from compliance.web.record_query import read_query
 from compliance.web.site import view
 
 pages = Blueprint("records", __name__)
@@ -91,24 +91,6 @@ def by_id(record_id: str) -> Response:
     if len(records) > 1:
         return redirect(url_for("records.index", q=record_id))
     return redirect(url_for("results.show", name=records[0].name))
-
-
-def read_query() -> tuple[Query, dict[str, str]]:
-    days, errors = {}, {}
-    for field in ("from", "to"):
-        try:
-            days[field] = read_day(request.args, field)
-        except InputError as error:
-            errors[field] = str(error)
-    first, last = days.get("from"), days.get("to")
-    if first and last and last < first:
-        errors["to"] = "This is before the first day."
-    order = request.args.get("sort", "")
-    order = order if order.removeprefix("-") in ORDERS else "-date"
-    typed = (request.args.get(name, "").strip() for name in ("q", "kind", "verdict", "cell", "instrument", "review"))
-    words, kind, verdict, cell, instrument, review = typed
-    sorting = order.removeprefix("-"), order.startswith("-")
-    return Query(words, kind, verdict, cell, instrument, review, first, last, *sorting), errors
 
 
 def _offer(name: str, labels: dict[str, str]) -> list[tuple[str, str]]:

@@ -31,9 +31,9 @@ from compliance.records.words import says_nothing
 from compliance.web.access import needs, visitor
 from compliance.web.files import download
 from compliance.web.own_key import place_error, status_of, unlock_own_key
-from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.paging import Page
 from compliance.web.site import record_called, site, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("reports", __name__)
 pages.add_app_template_global(kept_reports.find_replacements)

@@ -26,10 +26,10 @@ from compliance.records.names import is_same_name, is_same_person
 from compliance.records.summary import RecordSummary
 from compliance.web.access import needs, visitor
 from compliance.web.own_key import place_error, status_of, unlock_own_key
-from compliance.web.pages.jobs import outcome_of, start_job
-from compliance.web.pages.records import read_query
 from compliance.web.paging import Page
+from compliance.web.record_query import read_query
 from compliance.web.site import record_called, site, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("reviews", __name__)
 LONGEST_COMMENT = 1000

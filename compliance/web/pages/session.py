@@ -1,18 +1,16 @@
 """Saying who is working: by name with the token, and by logging in with an account."""
 
-import re
 from contextlib import suppress
 from datetime import date
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
-from werkzeug import Response
 
 from compliance.actions.accounts import SHORTEST_PASSWORD, Account, Role, read_name
 from compliance.base.errors import InputError
 from compliance.records.names import find_listed_name
 from compliance.records.words import fold_name
-from compliance.web.access import needs, visitor
+from compliance.web.access import go_on, needs, read_new_password, visitor
 from compliance.web.attempts import TooManyAttemptsError
 from compliance.web.logins import Logins
 from compliance.web.site import site, view
@@ -78,13 +76,6 @@ def account() -> ResponseReturnValue:
     return render_template("session/account.html", errors=errors, shortest=SHORTEST_PASSWORD), 422 if errors else 200
 
 
-def read_new_password() -> str:
-    password = request.form.get("new_password", "")
-    if password != request.form.get("again", ""):
-        raise InputError("The two passwords differ. Type them again.", fields=("again",))
-    return password
-
-
 def _require_logins() -> Logins:
     return site().logins or abort(404, "This server was started without accounts.")
 
@@ -93,9 +84,3 @@ def _authenticate(logins: Logins, name: str) -> Account:
     attempts = site().attempts
     with attempts.from_computer(request.remote_addr or ""), attempts.at("login", fold_name(name)):
         return logins.accounts.authenticate(name, request.form.get("password", ""))
-
-
-def go_on() -> Response:
-    """To the page that was asked for, if it is one of this site."""
-    wanted = request.args.get("next", "")
-    return redirect(wanted if re.fullmatch(r"/(?![/\\])[!-~]*", wanted) else url_for("today.show"), 303)

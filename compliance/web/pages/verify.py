@@ -16,8 +16,8 @@ from compliance.base.errors import InputError
 from compliance.records.lab import Lab
 from compliance.web.access import needs
 from compliance.web.files import list_uploads
-from compliance.web.pages.jobs import outcome_of, start_job
 from compliance.web.site import site, view
+from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("verify", __name__)
 # What could settle a doubt, by the field of the use case.

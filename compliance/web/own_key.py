@@ -4,11 +4,11 @@ from flask import request
 
 from compliance.actions.kept_keys import KeptKey, find_kept_key
 from compliance.actions.keys import Signing
-from compliance.actions.shown import NotAsShownError
 from compliance.base.errors import InputError
 from compliance.web.access import visitor
-from compliance.web.attempts import TooManyAttemptsError
 from compliance.web.site import site, view
+
+KEY_FIELDS = ("password", "role")
 
 
 def find_own_key() -> KeptKey | None:
@@ -25,12 +25,3 @@ def unlock_own_key() -> Signing:
     with site().attempts.at("key", key.fingerprint):
         unlocked = key.unlock(password)
     return Signing(unlocked, request.form.get("role", "").strip() or None)
-
-
-def place_error(error: InputError, *fields: str) -> dict[str, str]:
-    """An error by the first of its fields that the form has, or else by ""."""
-    return {next((field for field in error.fields if field in ("password", "role", *fields)), ""): str(error)}
-
-
-def status_of(error: InputError) -> int:
-    return {TooManyAttemptsError: 429, NotAsShownError: 409}.get(type(error), 422)

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from compliance.actions.accounts import SHORTEST_PASSWORD, Accounts, Role
 from compliance.base.errors import InputError
 from compliance.web.access import needs, read_new_password
+from compliance.web.refusals import place_error
 from compliance.web.site import site, view
 
 pages = Blueprint("accounts", __name__)
@@ -33,7 +34,7 @@ def index() -> ResponseReturnValue:
                 flash(f"The account of {accounts.save(name, role, read_new_password() or None).name} is saved.")
             return redirect(url_for("accounts.index"), 303)
         except InputError as error:
-            errors = {next(iter(error.fields), "name"): error}
+            errors = place_error(error, ("role", "new_password", "again"), "name")
     people: list[str] = []
     with suppress(InputError):
         people = list(view().lab.people)

@@ -27,8 +27,9 @@ from compliance.web.access import needs, visitor
 from compliance.web.days import read_day
 from compliance.web.files import download, list_uploads
 from compliance.web.jobs import Job
-from compliance.web.own_key import find_own_key, place_error, status_of, unlock_own_key
+from compliance.web.own_key import KEY_FIELDS, find_own_key, unlock_own_key
 from compliance.web.paging import Page
+from compliance.web.refusals import Errors, place_error, status_of
 from compliance.web.site import site, view
 from compliance.web.slow_work import outcome_of, start_job
 
@@ -50,7 +51,7 @@ def start() -> ResponseReturnValue:
         options = _read_options(request.form)
         signing = unlock_own_key() if request.form.get("password") else None
     except InputError as error:
-        return _show_form(request.form, place_error(error, *FIELDS)), status_of(error)
+        return _show_form(request.form, place_error(error, (*KEY_FIELDS, *FIELDS))), status_of(error)
     work = partial(run_audit, site().lab.folder, Stamp.of(view()), options, list_uploads("reports"), signing)
     back = url_for("audit.index", **{key: request.form.get(key) or None for key in FIELDS})  # type: ignore[arg-type]
     return start_job("Auditing the lab", work, "audit.outcome", back)
@@ -109,7 +110,7 @@ def _read_number(typed: Mapping[str, str], field: str, least: int) -> int | None
     return int(text) if text else None
 
 
-def _show_form(typed: Mapping[str, str], errors: Mapping[str, str]) -> str:
+def _show_form(typed: Mapping[str, str], errors: Errors) -> str:
     lab, summaries = view().lab, view().records.values()
     choices: dict[str, set[str | None]] = {
         "cell": {*lab.cells, *(record.cell for record in summaries)},

@@ -24,6 +24,7 @@ from compliance.scaffolds.outline_of_tests import PM
 from compliance.web.access import needs, visitor
 from compliance.web.files import download
 from compliance.web.paging import Page
+from compliance.web.refusals import place_error
 from compliance.web.register.editor import Editor, Row
 from compliance.web.register.tables import SAMPLINGS, list_in_use, list_parts, open_sound_file, table_called
 from compliance.web.site import site, view
@@ -62,7 +63,7 @@ def plan() -> ResponseReturnValue:
             flash(f"Added {name}, with {counted(count, 'new instrument')}.")
             return redirect(url_for("setup.index"), 303)
         except InputError as error:
-            errors = {next((field for field in error.fields if field in ids), ""): error}
+            errors = place_error(error, ids)
     steps = find_cell_steps(name, planned.lab, (), date.today())
     page = render_template("cells/plan.html", steps=steps, file=planned, ids=ids, errors=errors)
     return page, 422 if errors else 200
@@ -86,10 +87,9 @@ def _plan(file: LabFile, ids: dict[str, str]) -> tuple[str, list[Change]]:
 
 
 def _show_choices(file: LabFile, error: InputError | None = None) -> str:
-    field = next((field for field in (error.fields if error else ()) if field in _CHOSEN), "name")
     return render_template(
         "cells/choose.html",
-        errors={field: error} if error else {},
+        errors=place_error(error, _CHOSEN, "name") if error else {},
         parts=list_parts(),
         samplings=list(SAMPLINGS.items()),
         analyzers=GAS_LABELS | {PM: "PM"},

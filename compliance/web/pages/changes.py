@@ -27,6 +27,7 @@ from compliance.web.access import needs, visitor
 from compliance.web.days import read_period
 from compliance.web.fields import Form
 from compliance.web.paging import Page
+from compliance.web.refusals import status_of
 from compliance.web.site import record_called, view
 from compliance.web.slow_work import outcome_of, start_job
 
@@ -278,7 +279,7 @@ def _show_form(
     if isinstance(error, ConflictError):
         seen = request.form.get("was", "").split()
         theirs = [one for name in names for one in use_case.compare_with_seen(view(), name, seen)]
-    status = 200 if error is None else 422 if theirs is None else 409
+    status = status_of(error) if error else 200
     return render_template(template, summary=summary, error=error, theirs=theirs, **context), status
 
 

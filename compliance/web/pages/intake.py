@@ -32,6 +32,7 @@ from compliance.web.bringing_in.profile_channels import CHANNEL_LABELS
 from compliance.web.bringing_in.profile_places import NO_SUCH_KEY
 from compliance.web.files import download, list_uploads
 from compliance.web.key_inputs import find_offered_key, group_by_table, label_dotted, list_offered_keys
+from compliance.web.refusals import place_error
 from compliance.web.site import drop_called, record_called, site, view
 from compliance.web.slow_work import outcome_of, start_job
 
@@ -177,7 +178,7 @@ def cycle(name: str) -> ResponseReturnValue:
                 raise InputError("Give whole seconds.", fields=("mode_time",))
             made = make_cycle(bundle, chosen, _read_number("rate", "Hz", 1), None if seconds is None else int(seconds))
         except InputError as error:
-            errors[next(iter(error.fields), "")] = error.sentences
+            errors = place_error(error, ("cycle", "rate", "mode_time"))
     if made and made.document and "download" in asked:
         return download(made.document.content, f"{name_for_a_file(summary.label, chosen)}.csv")
     page = render_template(

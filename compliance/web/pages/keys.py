@@ -16,7 +16,8 @@ from compliance.base.errors import InputError
 from compliance.records.names import find_listed_name, name_for_a_file
 from compliance.web.access import go_on, needs, read_new_password, visitor
 from compliance.web.files import download, list_uploads
-from compliance.web.own_key import find_own_key, place_error
+from compliance.web.own_key import KEY_FIELDS, find_own_key
+from compliance.web.refusals import place_error
 from compliance.web.site import site, view
 
 pages = Blueprint("keys", __name__)
@@ -53,7 +54,7 @@ def new() -> ResponseReturnValue:
             return go_on() if "next" in request.args else redirect(url_for("keys.index"), 303)
         except InputError as error:
             fields = ("key", "chain") if "bring" in request.args else ("new_password", "again")
-            errors = place_error(error, "reason", *fields)
+            errors = place_error(error, (*KEY_FIELDS, "reason", *fields))
     page = render_template(
         "keys/new.html",
         lab=lab,

@@ -12,7 +12,7 @@ from compliance.actions.keep_register import (
     open_lab_file,
     replace_lab_file,
 )
-from compliance.actions.saving import ConflictError, digest_of
+from compliance.actions.saving import digest_of
 from compliance.base.errors import InputError
 from compliance.lab.history.differences import find_differences
 from compliance.records.lab import LAB_FILE
@@ -21,6 +21,7 @@ from compliance.records.reading.toml_mending import toml_text
 from compliance.scaffolds.lab_changes import clear_placeholders
 from compliance.scaffolds.lab_limits import find_limit
 from compliance.web.access import needs, visitor
+from compliance.web.refusals import status_of
 from compliance.web.register.tables import find_table
 from compliance.web.site import site
 
@@ -53,7 +54,7 @@ def mend() -> ResponseReturnValue:
             folder, (sound[1] if sound else draft).content, was, visitor().name, request.form.get("reason", "")
         )
     except InputError as error:
-        return _show(file, draft, was, error), 409 if isinstance(error, ConflictError) else 422
+        return _show(file, draft, was, error), status_of(error)
     flash("The register is mended, and the change is entered in the lab's history.")
     return redirect(url_for("setup.index"), 303)
 

@@ -10,7 +10,6 @@ from flask.typing import ResponseReturnValue
 from compliance.actions import profiles
 from compliance.actions.accounts import Role
 from compliance.actions.bringing_in import list_strays
-from compliance.actions.saving import ConflictError
 from compliance.actions.waiting_exports import Drop, ProfileDraft
 from compliance.base.errors import InputError
 from compliance.importing.comparison import list_changes
@@ -19,6 +18,7 @@ from compliance.importing.searching import StoredProfile, list_profiles
 from compliance.web.access import needs, visitor
 from compliance.web.bringing_in.profile_file import read_pattern
 from compliance.web.bringing_in.profile_form import ProfileForm
+from compliance.web.refusals import status_of
 from compliance.web.site import drop_called, view
 
 pages = Blueprint("profiles", __name__)
@@ -95,8 +95,7 @@ def edit(title: str) -> ResponseReturnValue:
     try:
         is_changed = profiles.change_profile(lab, stored, form.keys, visitor().name, request.form.get("reason", ""))
     except InputError as error:
-        page = _show(form, drop, stored=stored, was=was, problems=error.sentences, is_refused=True)
-        return page, 409 if isinstance(error, ConflictError) else 422
+        return _show(form, drop, stored=stored, was=was, problems=error.sentences, is_refused=True), status_of(error)
     flash(f"The profile {title} is saved. No record changes by that." if is_changed else "Nothing was changed.")
     return redirect(url_for("intake.waiting", drop=drop.id) if drop else url_for(".index"), 303)
 

@@ -30,8 +30,9 @@ from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
 from compliance.web.access import needs, visitor
 from compliance.web.files import download
-from compliance.web.own_key import place_error, status_of, unlock_own_key
+from compliance.web.own_key import KEY_FIELDS, unlock_own_key
 from compliance.web.paging import Page
+from compliance.web.refusals import Errors, place_error, status_of
 from compliance.web.site import record_called, site, view
 from compliance.web.slow_work import outcome_of, start_job
 
@@ -69,7 +70,7 @@ def sign(name: str) -> ResponseReturnValue:
         replaces, reason = _read_reissue(summary)
         options = ReportOptions(unlock_own_key(), "digests_only" in request.form, replaces, reason)
     except InputError as error:
-        return _show_choices(summary, place_error(error, "replaces", "reason")), status_of(error)
+        return _show_choices(summary, place_error(error, (*KEY_FIELDS, "replaces", "reason"))), status_of(error)
     work = partial(kept_reports.issue_signed, site().lab.folder, name, options, shown)
     typed = {key: request.form.get(key) or None for key in ("role", "digests_only", "replaces", "reason")}
     back = url_for("reports.make", name=name, **typed)  # type: ignore[arg-type]
@@ -132,12 +133,12 @@ def approve(file: str) -> ResponseReturnValue:
             raise InputError(refusal)
         signing = unlock_own_key()
     except InputError as error:
-        return _show_report(file, place_error(error)), status_of(error)
+        return _show_report(file, place_error(error, KEY_FIELDS)), status_of(error)
     work = partial(kept_reports.approve_kept, folder, view().lab, file, signing, report.sha256)
     return start_job(f"Approving {file}", work, "reports.signed", url_for(".show", file=file))
 
 
-def _show_choices(summary: RecordSummary, errors: dict[str, str]) -> str:
+def _show_choices(summary: RecordSummary, errors: Errors) -> str:
     checked = view().check(summary.name)
     return render_template(
         "reports/make.html",
@@ -165,7 +166,7 @@ def _read_reissue(summary: RecordSummary) -> tuple[FileInMemory | str | None, st
     return next(kept, report_id), reason
 
 
-def _show_report(file: str, errors: dict[str, str], signed: kept_reports.Signed | None = None) -> str:
+def _show_report(file: str, errors: Errors, signed: kept_reports.Signed | None = None) -> str:
     folder = site().lab.folder
     report = read_kept_report(folder, _require_kept(file))
     if report is None:

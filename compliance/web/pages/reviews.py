@@ -25,9 +25,10 @@ from compliance.records.kinds import KIND_TITLES, KINDS
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.summary import RecordSummary
 from compliance.web.access import needs, visitor
-from compliance.web.own_key import place_error, status_of, unlock_own_key
+from compliance.web.own_key import KEY_FIELDS, unlock_own_key
 from compliance.web.paging import Page
 from compliance.web.record_query import read_query
+from compliance.web.refusals import place_error, status_of
 from compliance.web.site import record_called, site, view
 from compliance.web.slow_work import outcome_of, start_job
 
@@ -119,7 +120,7 @@ def sign() -> ResponseReturnValue:
                 raise InputError(f"Nothing was signed, as you cannot review {name_some(barred)}.")
             return _start(marks)
         except InputError as error:
-            errors, status = place_error(error, "comment"), status_of(error)
+            errors, status = place_error(error, (*KEY_FIELDS, "comment")), status_of(error)
     page = render_template(
         "reviews/sign.html",
         may_review=True,

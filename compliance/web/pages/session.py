@@ -11,8 +11,8 @@ from compliance.base.errors import InputError
 from compliance.records.names import find_listed_name
 from compliance.records.words import fold_name
 from compliance.web.access import go_on, needs, read_new_password, visitor
-from compliance.web.attempts import TooManyAttemptsError
 from compliance.web.logins import Logins
+from compliance.web.refusals import place_error, status_of
 from compliance.web.site import site, view
 
 pages = Blueprint("session", __name__)
@@ -45,8 +45,7 @@ def log_in() -> ResponseReturnValue:
     try:
         account = _authenticate(logins, request.form.get("name", ""))
     except InputError as error:
-        status = 429 if isinstance(error, TooManyAttemptsError) else 422
-        return render_template("session/log_in.html", error=error), status
+        return render_template("session/log_in.html", error=error), status_of(error)
     logins.end(session.get("login", ""))
     session.clear()
     session["login"] = logins.begin(account)
@@ -72,7 +71,7 @@ def account() -> ResponseReturnValue:
             flash("Your password is changed. You are logged out everywhere else.")
             return redirect(url_for("session.account"), 303)
         except InputError as error:
-            errors = {next(iter(error.fields), "new_password"): error}
+            errors = place_error(error, ("password", "again"), "new_password")
     return render_template("session/account.html", errors=errors, shortest=SHORTEST_PASSWORD), 422 if errors else 200
 
 

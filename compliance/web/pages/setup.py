@@ -37,6 +37,7 @@ from compliance.web.access import needs, visitor
 from compliance.web.field_parts import Input
 from compliance.web.files import download, list_uploads
 from compliance.web.paging import Page
+from compliance.web.refusals import place_error
 from compliance.web.register.editor import Editor, Row
 from compliance.web.register.tables import ROLES, Table, describe_state, list_tables, open_sound_file, table_called
 from compliance.web.site import site, view
@@ -70,7 +71,7 @@ def start() -> ResponseReturnValue:
             session["name"] = person
             return redirect(url_for("setup.index"), 303)
         except InputError as error:
-            errors = {next(iter(error.fields), ""): error}
+            errors = place_error(error, ("lab", "name"))
     return render_template(
         "setup/start.html",
         folder=folder,

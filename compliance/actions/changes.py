@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from compliance.actions.authority import GUARDED_KEYS, acting_as
 from compliance.actions.history import list_lost_files, require_reason
+from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import Edit, enter_remark, save_files
 from compliance.base.errors import InputError
@@ -45,7 +46,7 @@ def list_questions(view: LabView, life: Life | None = None) -> list[Concern]:
 
 def compare_with_seen(view: LabView, name: str, digests: Sequence[str]) -> list[Difference]:
     """How a record differs from the version that somebody saw, which has one of these digests."""
-    life, present = find_life(view, name), view.lab_records.index.records[name]
+    life, present = find_life(view, name), read_content(view, name)
     versions = (change.own.get(ITSELF) for change in (life.changes if life else ()))
     seen = next((version for version in versions if version and version.sha256 in digests), None)
     return list(find_differences(name, view.history.read(seen), present)) if seen else []

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from compliance.actions.history import require_reason
+from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import ConflictError, Edit, digest_of, save_files
 from compliance.base.errors import InputError
@@ -28,10 +29,6 @@ from compliance.records.words import says_nothing
 
 ACTION = "corrective_action"
 VALID, VOID = "valid", "void"
-
-
-def read_content(view: LabView, name: str) -> bytes:
-    return view.lab_records.index.records[name]
 
 
 def read_keys(view: LabView, name: str, *location: str) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
 from compliance.records.fields import as_list
 from compliance.records.kinds import FAMILY, TEST
@@ -55,7 +56,7 @@ def list_engine_families(view: LabView) -> list[EngineFamily]:
 
 
 def read_keys(view: LabView, summary: RecordSummary) -> Mapping[str, Any]:
-    return read_keys_leniently(summary.name, view.lab_records.index.records[summary.name])[0]
+    return read_keys_leniently(summary.name, read_content(view, summary.name))[0]
 
 
 def propose_keys(view: LabView, family: EngineFamily) -> dict[str, Any]:

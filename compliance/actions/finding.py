@@ -1,18 +1,16 @@
 """Searching, filtering and sorting all of a lab's records."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from compliance.actions.lab_reading import lab_or_empty
 from compliance.actions.open_lab import LabView
-from compliance.base.errors import InputError
 from compliance.base.wording import capital
 from compliance.formats.sheet_writer import Row, book_of
 from compliance.lab.reviews import ReviewState
 from compliance.quantities.channels import CHANNELS
 from compliance.records.kinds import KIND_TITLES
-from compliance.records.lab import Lab
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 from compliance.rules.verification_schedule import CHECK_TITLES
@@ -74,17 +72,17 @@ def find_by_id(view: LabView, record_id: str) -> list[RecordSummary]:
 
 
 def list_cells(view: LabView) -> list[str]:
-    return _list_once([*_read_lab(view).cells, *(record.cell for record in view.records.values())])
+    return _list_once([*lab_or_empty(view).cells, *(record.cell for record in view.records.values())])
 
 
 def list_instruments(view: LabView) -> list[str]:
     sets = dict.fromkeys(record.instruments for record in view.records.values())
-    return _list_once([*_read_lab(view).instruments, *(name for names in sets for name in names)])
+    return _list_once([*lab_or_empty(view).instruments, *(name for names in sets for name in names)])
 
 
 def read_reviews(view: LabView) -> dict[str, ReviewState]:
     """A lab with a mistake in `lab.toml` cannot tell who its reviewers are."""
-    return view.reviews if _read_lab(view).has_a_reviewer else {}
+    return view.reviews if lab_or_empty(view).has_a_reviewer else {}
 
 
 def describe(record: RecordSummary) -> str:
@@ -117,7 +115,7 @@ def _list_rows(view: LabView, records: Sequence[RecordSummary]) -> Iterator[Row]
 
 
 def _list_facts(view: LabView, count: int) -> Iterator[Row]:
-    lab = _read_lab(view)
+    lab = lab_or_empty(view)
     yield "Item", "Value"
     yield "Lab", (lab.name or "not stated") + (" (simulated data)" if lab.simulated else "")
     yield "Listed on", date.today()
@@ -137,7 +135,7 @@ def _list_filters(view: LabView, query: Query) -> Iterator[Callable[[RecordSumma
         yield lambda record: instrument in map(fold_name, record.instruments)
     if cell := fold_name(query.cell):
         tests = (record for record in view.records.values() if fold_name(record.cell or "") == cell)
-        its_own = _read_lab(view).cell(query.cell).instruments or {one for test in tests for one in test.instruments}
+        its_own = lab_or_empty(view).cell(query.cell).instruments or {one for test in tests for one in test.instruments}
         of_the_cell = set(map(fold_name, its_own))
         yield lambda record: fold_name(record.cell or "") == cell or fold_name(record.instrument or "") in of_the_cell
     if query.review:
@@ -156,9 +154,3 @@ def _list_once(names: Sequence[str | None]) -> list[str]:
     """In order, each under its first spelling."""
     spellings = {fold_name(name): name for name in reversed(dict.fromkeys(names)) if name}
     return sorted(spellings.values(), key=str.casefold)
-
-
-def _read_lab(view: LabView) -> Lab:
-    with suppress(InputError):
-        return view.lab
-    return Lab()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import islice
 
+from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import place_in
 from compliance.base.bundle import Bundle
@@ -110,7 +111,7 @@ def start_record(view: LabView, request: Request, subject: Subject | None, like:
             return start_record(view, request, subject, latest.name)
     if previous is None or previous.kind != outline.choice.kind:
         return Start(outline, list_columns(outline) if subject else [])
-    keys = spell_keys(read_document(previous.name, view.lab_records.index.records[previous.name]))
+    keys = spell_keys(read_document(previous.name, read_content(view, previous.name)))
     registered = lab.instrument(subject.instrument if subject else "")
     has_ranges = len(registered.ranges(outline.choice.measures)) > 1 if outline.choice.measures else False
     open_keys = (*(list_range_keys(outline) if has_ranges else ()), *(["method.venturi"] * bool(registered.venturis)))
@@ -134,7 +135,7 @@ def _copy_columns(view: LabView, previous: RecordSummary) -> list[Column]:
 
 def ask_as_in(view: LabView, summary: RecordSummary) -> dict[str, str]:
     """The fields of a `Request` and a `Subject` that ask for a record like this one."""
-    keys = spell_keys(read_document(summary.name, view.lab_records.index.records[summary.name]))
+    keys = spell_keys(read_document(summary.name, read_content(view, summary.name)))
     known = MODELS[summary.kind].model_fields if summary.kind else ()
     names = ("instrument", "procedure", "cycle", "sampling", "check", "measures", "full_scale")
     stated = {name: keys.get(name) for name in names if name in known} | {"venturi": summary.venturi}

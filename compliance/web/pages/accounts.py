@@ -1,11 +1,10 @@
 """The lab's accounts. Only whoever started the server keeps them, so that no account can take over another."""
 
-from contextlib import suppress
-
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import SHORTEST_PASSWORD, Accounts, Role
+from compliance.actions.lab_reading import lab_or_empty
 from compliance.base.errors import InputError
 from compliance.web.access import needs, read_new_password
 from compliance.web.refusals import place_error
@@ -35,14 +34,11 @@ def index() -> ResponseReturnValue:
             return redirect(url_for("accounts.index"), 303)
         except InputError as error:
             errors = place_error(error, ("role", "new_password", "again"), "name")
-    people: list[str] = []
-    with suppress(InputError):
-        people = list(view().lab.people)
     return render_template(
         "accounts/index.html",
         accounts=accounts.read().values(),
         chosen=accounts.find(name),
-        people=people,
+        people=list(lab_or_empty(view()).people),
         errors=errors,
         shortest=SHORTEST_PASSWORD,
     ), 422 if errors else 200

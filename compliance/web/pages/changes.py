@@ -10,8 +10,9 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions import changes as use_case
 from compliance.actions.accounts import Role
-from compliance.actions.decisions import VOID, Correction, Ruling, read_content, read_keys, void_record, withdraw_void
+from compliance.actions.decisions import VOID, Correction, Ruling, read_keys, void_record, withdraw_void
 from compliance.actions.history import list_lost_files
+from compliance.actions.lab_reading import read_content
 from compliance.actions.saving import ConflictError, digest_of, give_history
 from compliance.base.errors import InputError
 from compliance.lab.history.diary import ANSWER, COMMENT, Search, list_events

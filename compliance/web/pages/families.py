@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from compliance.actions import families
 from compliance.actions.accounts import Role
 from compliance.actions.families import USES, Candidate
+from compliance.actions.lab_reading import read_content
 from compliance.actions.saving import Edit, digest_of, save_files
 from compliance.actions.typed_records import is_free, propose_ids
 from compliance.base.errors import InputError
@@ -75,7 +76,7 @@ def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: Record
         _read_uses(candidates)
     values = {"procedure": outline.choice.procedure.name, **families.account_for(keys, candidates)}
     form = Form(Family, values, posted, outline, ask=["operator"], without=_NOT_ASKED + ("id",) * bool(stored))
-    content = view().lab_records.index.records[stored.name] if stored else b""
+    content = read_content(view(), stored.name) if stored else b""
     errors: dict[str, str] = {}
     is_conflict = bool(posted and stored and request.form.get("was") != digest_of(content))
     if posted and not is_conflict:

@@ -18,6 +18,7 @@ from compliance.actions.kept_reports import (
     place_report,
     read_kept_report,
 )
+from compliance.actions.lab_reading import lab_or_empty
 from compliance.actions.report import ReportOptions
 from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
 from compliance.actions.verify_in_lab import verify_in_lab
@@ -195,9 +196,7 @@ def _explain_refusal(report: KeptReport) -> str | None:
 
 
 def _list_approvers() -> dict[str, Person]:
-    with suppress(InputError):
-        return {name: person for name, person in view().lab.people.items() if "approver" in person.roles}
-    return {}
+    return {name: person for name, person in lab_or_empty(view()).people.items() if "approver" in person.roles}
 
 
 def _require_kept(file: str) -> str:

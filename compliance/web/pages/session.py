@@ -1,12 +1,12 @@
 """Saying who is working: by name with the token, and by logging in with an account."""
 
-from contextlib import suppress
 from datetime import date
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import SHORTEST_PASSWORD, Account, Role, read_name
+from compliance.actions.lab_reading import lab_or_empty
 from compliance.base.errors import InputError
 from compliance.records.names import find_listed_name
 from compliance.records.words import fold_name
@@ -23,9 +23,7 @@ pages = Blueprint("session", __name__)
 def who() -> ResponseReturnValue:
     if site().logins:
         return redirect(url_for("session.account"))
-    people: list[str] = []
-    with suppress(InputError):
-        people = view().lab.list_people_on(date.today()) if site().lab.is_set_up else []
+    people = lab_or_empty(view()).list_people_on(date.today()) if site().lab.is_set_up else []
     if request.method == "GET":
         return render_template("session/who.html", people=people, error=None)
     try:

@@ -1,6 +1,5 @@
 """Verifying a report that is dropped on the page."""
 
-from contextlib import suppress
 from functools import partial
 
 from flask import Blueprint, render_template, request
@@ -9,11 +8,11 @@ from flask.typing import ResponseReturnValue
 from compliance.actions.accounts import Role
 from compliance.actions.files import read_pdf
 from compliance.actions.kept_reports import Standing, find_standing, read_reports_of
+from compliance.actions.lab_reading import lab_or_empty
 from compliance.actions.saving import place_in
 from compliance.actions.verify import VerifyOptions
 from compliance.actions.verify_in_lab import Verified, verify_in_lab
 from compliance.base.errors import InputError
-from compliance.records.lab import Lab
 from compliance.web.access import needs
 from compliance.web.files import list_uploads
 from compliance.web.site import site, view
@@ -45,7 +44,7 @@ def start() -> ResponseReturnValue:
         read_pdf(reports[0])
     except InputError:
         return _show_form(f"{reports[0].name} is not a PDF. Choose a signed report."), 422
-    folder, lab = site().lab.folder, _read_lab()
+    folder, lab = site().lab.folder, lab_or_empty(view())
     options = VerifyOptions(
         certificates,
         list_uploads("trust_timestamps"),
@@ -74,11 +73,4 @@ def _find_standing(verified: Verified) -> Standing | None:
 
 
 def _show_form(*sentences: str) -> str:
-    return render_template("verify/index.html", sentences=sentences, has_templates=bool(_read_lab().templates))
-
-
-def _read_lab() -> Lab:
-    """A mistake in `lab.toml` only takes away the trust in its people."""
-    with suppress(InputError):
-        return view().lab
-    return Lab()
+    return render_template("verify/index.html", sentences=sentences, has_templates=bool(lab_or_empty(view()).templates))

@@ -120,7 +120,7 @@ class Inquirer:
             support = f"Signed reports or timestamps ({len(agreeing)}) bear it out, up to {latest}."
         message = (
             f"The history began on {entries[0].time.date()}, and shows nothing of changes before that. It has "
-            f"{counted(sum(entry.content.occasion is Occasion.SAVED for entry in entries), 'recorded reason')}, and "
+            f"{counted(sum(bool(entry.content.reason) for entry in entries), 'recorded reason')}, and "
             f"ends with entry {entries[-1].content.number}. {support}"
         )
         return Finding(HISTORY, Status.PASS, "the lab", message, records=())

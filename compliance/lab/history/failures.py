@@ -8,12 +8,13 @@ from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.history.amendments import is_amended, only_adds_rows
-from compliance.lab.history.entries import VOID, Judged
+from compliance.lab.history.entries import VOID, Entry, Judged
 from compliance.lab.history.lives import Change, Life, has_failed
 from compliance.lab.history.past import SAVE, Concern, Past, quote_reason, say_when, summarize_versions
 from compliance.lab.reviews import Review
 from compliance.records.kinds import INSTRUMENT_KINDS
-from compliance.records.lab import LAB_FILE
+from compliance.records.lab import LAB_FILE, Lab
+from compliance.records.names import is_same_person
 from compliance.records.words import fold_name
 
 GONE = "audit.history.gone"
@@ -77,7 +78,8 @@ def _judge_failure(past: Past, failure: Failure) -> Concern | None:
     message = f"{failure.seen}, and {_describe_fate(change, latest, now)}. {outcome}"
     records = tuple(dict.fromkeys((change.label, latest.label)))
     finding = Finding(CORRECTED, status, change.label, message, action=action, records=records)
-    return Concern(finding, [*about, *summarize_versions(latest)], [] if life.claims_on(versions[0]) else versions[:1])
+    unexplained = [] if _list_claims(past, versions[0]) else versions[:1]
+    return Concern(finding, [*about, *summarize_versions(latest)], unexplained)
 
 
 def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
@@ -111,7 +113,10 @@ def _describe_fate(failure: Change, later: Change, now: Judged) -> str:
 def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tuple[Status, str, str]:
     """The status of a correction, what is on record about it, and what is left to do."""
     timeline, first = past.timeline, versions[0]
-    claims = first.life.claims_on(first)
+    claims = _list_claims(past, first)
+    if not claims and (claim := first.life.claim_on(first)):
+        action = "List them among the lab's people, or give the reason again under a name that is listed."
+        return Status.FAIL, f"{quote_reason(claim)} {LAB_FILE} does not list {claim.content.by}.", action
     if not claims:
         action = f"If that was a correction, give its reason with {SAVE}, and have a second person review the record."
         return Status.FAIL, "No reason is recorded.", action
@@ -123,12 +128,29 @@ def _judge_correction(past: Past, failure: Change, versions: list[Change]) -> tu
     day = timeline.entries[max(failure.position, 0)].time.date()
     # If the lab listed nobody at the time, today's list decides.
     people = {fold_name(name) for lab in labs for name in lab.list_people_on(day)} or past.lab.list_people_on(day)
-    if len(people) == 1:
+    if len(people) == 1 and not (named and _was_unlisted(past, first, named)):
         return Status.WARN, f"{reason} The lab lists one person, so nobody else reviewed it.", ""
     action = "Have a second person review it, with `compliance review`."
     if not named:
         action = f"List the lab's people in {LAB_FILE}, and give the reason again under a name. {action}"
     return Status.FAIL, f"{reason} No second person has reviewed it as it now is.", action
+
+
+def _list_claims(past: Past, change: Change) -> list[Entry]:
+    """The reasons for a change, but for those under an unlisted name, behind which its reviewer could hide."""
+    claims = change.life.claims_on(change)
+    return [claim for claim in claims if not (_was_unlisted(past, change, claim) and _lacks(past.lab, claim))]
+
+
+def _was_unlisted(past: Past, change: Change, claim: Entry) -> bool:
+    """Whether the lab listed its people when a reason was given, and not its author. No command takes such a name."""
+    position = past.timeline.entries.index(claim, change.position)
+    return any(_lacks(lab, claim) for lab in past.list_labs(position, position))
+
+
+def _lacks(lab: Lab, claim: Entry) -> bool:
+    people, author = lab.list_people_on(claim.time.date()), claim.content.by
+    return bool(people and author) and not any(is_same_person(person, author) for person in people)
 
 
 def _find_review(past: Past, failure: Change, versions: list[Change], author: str) -> Review | None:

@@ -76,6 +76,40 @@ def test_the_products_own_words_are_no_reason(lab, check, typed):
     assert lab.found() == [("edited", "missing", "P-1")]
 
 
+def test_an_audit_counts_no_note_among_the_reasons(lab, check):
+    save_files(lab.folder, [edit_of(lab, check.path, "Bay 1", "Bay 2")], BY, "Changed in the browser.")
+    save_files(lab.folder, [edit_of(lab, check.path, "Bay 2", "Bay 3")], BY, reason="It was the third bay.")
+    assert "It has 1 recorded reason," in lab.finding("audit.history").message
+
+
+def mend_as(lab, name):
+    failed = lab.checked(90).path.read_bytes()
+    draft = lab.propane(100, "P-1", operator="Technician")
+    passing = draft.path.read_bytes()
+    draft.path.write_bytes(failed)
+    save_files(lab.folder, [Edit(name_of(lab, draft.path), passing, digest_of(failed))], name, reason="Mistyped.")
+    return draft
+
+
+def test_nobody_mends_a_failure_under_a_made_up_name_and_then_reviews_it(unstarted):
+    lab = unstarted.employ(BY, OTHER).start()
+    lab.review(OTHER, mend_as(lab, "Night shift"))
+    assert lab.found() == [("corrected", "fail", "P-1")]
+    assert "does not list Night shift" in lab.finding("audit.history.corrected").message
+    lab.save(by=BY, records=["P-1"])
+    assert lab.found() == [("corrected", "pass", "P-1")]
+
+
+def test_a_lab_that_lists_one_person_has_two_if_another_mends_a_failure(unstarted):
+    lab = unstarted.employ(OTHER).start()
+    draft = mend_as(lab, BY)
+    assert lab.found() == [("corrected", "fail", "P-1")]
+    lab.employ(BY).save("A colleague is listed.", OTHER, ["lab.toml"])
+    assert lab.found() == [("corrected", "fail", "P-1")]
+    lab.review(OTHER, draft)
+    assert lab.found() == [("corrected", "pass", "P-1")]
+
+
 def test_an_edit_by_hand_is_kept_and_the_next_reason_does_not_explain_it(lab, check):
     check.set(authorized_by="Deputy")
     save_files(lab.folder, [edit_of(lab, check.path, "Bay 1", "Bay 2")], BY, reason="It was the other bay.")

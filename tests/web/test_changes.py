@@ -168,6 +168,14 @@ def test_a_mended_failure_needs_its_reason_and_then_a_second_person(lab, client)
     assert lab.found() == [("corrected", "fail", "P-1")]
 
 
+def test_a_failure_that_a_correction_shows_is_in_the_history(lab, client):
+    lab.checked(101.5)
+    lab.register.set(policy={"limits": {"cvs.propane": {"max": "1 %"}}})
+    assert 'class="verdict fail' in client.get(f"/edit/{P1}").text
+    lab.register.set(policy=None)
+    assert ("corrected", "fail", "P-1") in lab.found()
+
+
 def test_a_technician_does_not_explain_a_change_of_policy(lab, as_a_technician, client):
     lab.register.set(policy={"days_to_enter": 400})
     shown = client.get("/changes/lab.toml")

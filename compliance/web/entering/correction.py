@@ -14,7 +14,6 @@ from compliance.actions.saving import Edit, digest_of
 from compliance.actions.typed_records import ask_as_in, evaluate_unsaved, find_holder, read_in_lab
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
-from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
 from compliance.importing.record_text import IMPORTED
 from compliance.lab.history.differences import Difference, find_differences
@@ -60,7 +59,8 @@ class Correction(Sitting):
         self.columns = list_columns(outline, known) if known else []
         self._grid_before = describe_points(self.columns)
         outline.live = {}
-        findings = () if self.typed else self._evaluate_as_stored().findings
+        # The form tells the stored record's verdict, which must be in the history first.
+        findings = () if self.typed else view().check(self.name).evaluation.findings
         unsettled = [finding for finding in findings if finding.status is not Status.PASS]
         self.asked += [key for finding in unsettled for key in list_asked_keys(str(summary.kind), finding)]
         suggestions = {
@@ -69,8 +69,8 @@ class Correction(Sitting):
         }
         self.make_form(outline, self.values, ["data"] if self.columns else [], suggestions)
 
-    def _evaluate_as_stored(self) -> Evaluation:
-        return evaluate_unsaved(view(), self.name, {self.name: self.content}).evaluation
+    def _was_unreadable(self) -> bool:
+        return bool(evaluate_unsaved(view(), self.name, {self.name: self.content}).evaluation.errors)
 
     def _make_outline(self) -> Outline:
         """What the record's part offers and hides. A record whose choices are wrong is offered everything."""
@@ -110,7 +110,7 @@ class Correction(Sitting):
 
     def may_be_saved(self) -> bool:
         """A record that could not be read before may be mended a step at a time."""
-        is_readable = self.result or (self.edits and self._evaluate_as_stored().errors)
+        is_readable = self.result or (self.edits and self._was_unreadable())
         if self.edits and all(digest_of(edit.content) == edit.was for edit in self.edits):
             self.form.problems.append("Nothing is changed, so there is nothing to save.")
             return False

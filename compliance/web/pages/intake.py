@@ -1,4 +1,4 @@
-"""Bringing in a test: its exports are dropped, looked at and confirmed. And the reference cycle of a map."""
+"""Bringing in a test: its exports are dropped, looked at and confirmed."""
 
 from functools import partial
 
@@ -7,7 +7,6 @@ from flask.typing import ResponseReturnValue
 
 from compliance.actions.accounts import Role
 from compliance.actions.bringing_in import Intake, confirm_import, preview_import
-from compliance.actions.cycle import LONGEST_MODE, MODE_HEADINGS, MODE_SECONDS, RATES, list_cycles, make_cycle
 from compliance.actions.waiting_exports import DAYS_KEPT, Choices, Drop, find_drop, list_drops, start_drop
 from compliance.base.bundle import stays_inside
 from compliance.base.errors import InputError
@@ -16,9 +15,7 @@ from compliance.importing.drafting.examples import read_example
 from compliance.importing.filing import Outcome
 from compliance.importing.searching import list_profiles
 from compliance.records.kinds import KIND_TITLES, MAP, TEST
-from compliance.records.names import find_listed_name, name_for_a_file
-from compliance.records.numbers import leading_number
-from compliance.reports.charts.previews import draw_playback
+from compliance.records.names import find_listed_name
 from compliance.scaffolds.labels import label_choice
 from compliance.web.access import needs, visitor
 from compliance.web.bringing_in.import_form import (
@@ -30,10 +27,9 @@ from compliance.web.bringing_in.import_form import (
 )
 from compliance.web.bringing_in.profile_channels import CHANNEL_LABELS
 from compliance.web.bringing_in.profile_places import NO_SUCH_KEY
-from compliance.web.files import download, list_uploads
+from compliance.web.files import list_uploads
 from compliance.web.key_inputs import find_offered_key, group_by_table, label_dotted, list_offered_keys
-from compliance.web.refusals import place_error
-from compliance.web.site import drop_called, record_called, site, view
+from compliance.web.site import drop_called, site, view
 from compliance.web.slow_work import outcome_of, start_job
 
 pages = Blueprint("intake", __name__)
@@ -157,53 +153,6 @@ def brought_in(job: str) -> ResponseReturnValue:
     names = [record.name for record in records if record.name in view().records]
     verdicts = {name: view().verdict_of(name) for name in names}
     return render_template("intake/brought_in.html", intake=intake, drop=drop, verdicts=verdicts)
-
-
-@pages.get("/cycle/<path:name>")
-def cycle(name: str) -> ResponseReturnValue:
-    summary, asked = record_called(name), request.args
-    if summary.kind != MAP:
-        abort(404, "A reference cycle is made from an engine map, and this record is none.")
-    checked = view().check(name)
-    if checked.evaluation.case is None:
-        raise InputError("No cycle is made, since the map cannot be read.", *checked.evaluation.errors)
-    bundle = checked.evaluation.case.bundle
-    cycles = list_cycles(bundle)
-    made, errors = None, {}
-    if chosen := asked.get("cycle"):
-        has_modes = any(each.modes for each in cycles if each.name == chosen)
-        try:
-            seconds = _read_number("mode_time", "s", MODE_SECONDS) if has_modes else None
-            if seconds is not None and not seconds.is_integer():
-                raise InputError("Give whole seconds.", fields=("mode_time",))
-            made = make_cycle(bundle, chosen, _read_number("rate", "Hz", 1), None if seconds is None else int(seconds))
-        except InputError as error:
-            errors = place_error(error, ("cycle", "rate", "mode_time"))
-    if made and made.document and "download" in asked:
-        return download(made.document.content, f"{name_for_a_file(summary.label, chosen)}.csv")
-    page = render_template(
-        "intake/cycle.html",
-        summary=summary,
-        checked=checked,
-        cycles=cycles,
-        made=made,
-        figure=draw_playback(made.playback) if made and made.playback else None,
-        errors=errors,
-        limits={"rates": RATES, "usual": MODE_SECONDS, "longest": LONGEST_MODE, "headings": MODE_HEADINGS},
-    )
-    return page, 422 if errors else 200
-
-
-def _read_number(field: str, unit: str, default: float) -> float:
-    if not (typed := request.args.get(field, "").strip()):
-        return float(default)
-    try:
-        number = leading_number(typed)
-    except ValueError as error:
-        raise InputError(f"{error}.", fields=(field,)) from None
-    if not number or number[1].casefold() not in ("", unit.casefold()):
-        raise InputError(f"Give a number, in {unit}.", fields=(field,))
-    return float(number[0])
 
 
 def _follow_its_import(drop: str) -> None:

@@ -4,53 +4,27 @@ import posixpath
 import re
 import shlex
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from flask import url_for
 
-from compliance.base.wording import capital, listed
+from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.instruments.starting import OUTPUT_OPTION
 from compliance.records.dotted_keys import list_values
-from compliance.records.kinds import KIND_TITLES, KINDS
+from compliance.records.kinds import KIND_TITLES
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.document import path_of
 from compliance.records.reading.toml_document import read_toml
 from compliance.reports.finding_groups import lines_to_add
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.lab_changes import show_value
-from compliance.scaffolds.labels import label_key
 from compliance.web.access import visitor
 from compliance.web.register.tables import find_table, table_called
+from compliance.web.sentences import TABLE_OF_A_RECORD, Lead
 from compliance.web.site import view
 
-# The page that does a command's work, by the command's first words.
-PAGES = {
-    "audit": ("the Audit page", "audit.index"),
-    "history": ("the Changes page", "changes.index"),
-    "import": ("the page “Bring in a test”", "intake.index"),
-    "inspect": ("the page “Bring in a test”", "intake.index"),
-    "new": ("the page “Enter a check”", "entry.choose"),
-    "report": ("the Reports page", "reports.index"),
-    "review": ("the Review page", "reviews.index"),
-    "verify": ("the page “Verify a report”", "verify.index"),
-    LAB_FILE: ("the lab's set-up", "setup.index"),
-}
-_MENTION = re.compile(rf"`compliance ({'|'.join(PAGES)})\b[^`]*`|(?<![\w/\\\"'.-])(lab\.toml)\b(?!, line|:)")
-_TABLES = "|".join(sorted({key for model in KINDS.values() for key in model.model_fields}))
-# A table of a record, with the key that follows it. After a file's name, brackets hold a sheet.
-_TABLE = re.compile(
-    rf"(?P<file>\w\.\w+ )?(?<![\w\"])\[\[?(?P<table>{_TABLES})(?:\.(?P<entry>[^]]+))?\]\]?"
-    r"(?:(?:(?P<lacks> has no )| (?=[a-z]+_))(?P<key>[a-z]\w*))?"
-)
 MOST_KEYS_NAMED = 3
-
-
-class Lead(NamedTuple):
-    """A link, or plain words if it has no address."""
-
-    text: str
-    address: str = ""
 
 
 def lead_of_command(command: str) -> Lead | None:
@@ -102,7 +76,9 @@ def _lead_to_the_register(lines: str) -> Iterator[Lead]:
 
 def _is_lacking_in(file: str, finding: Finding) -> bool:
     source = finding.source.file if finding.source else ""
-    return finding.status is Status.MISSING and (source.startswith(file) or bool(_TABLE.search(finding.action)))
+    return finding.status is Status.MISSING and (
+        source.startswith(file) or bool(TABLE_OF_A_RECORD.search(finding.action))
+    )
 
 
 def _lead_to(file: str, lines: str, name: str | None) -> Iterator[Lead]:
@@ -124,29 +100,3 @@ def _list_keys(lines: str) -> list[str]:
 def _name_keys(keys: Iterable[str]) -> str:
     words = [f"“{key.replace('_', ' ')}”" for key in keys]
     return listed(words) if 0 < len(words) <= MOST_KEYS_NAMED else "what is missing"
-
-
-def _name_as_on_the_form(mention: re.Match[str]) -> str:
-    if mention["file"]:
-        return mention[0]
-    table, key = mention["table"], mention["key"]
-    words = f"“{' '.join(filter(None, (label_key([table]), mention['entry'])))}”"
-    if not key:
-        return words
-    label = f"“{label_key([table, key])}”"
-    return f"{words} has no {label}" if mention["lacks"] else f"{label} under {words}"
-
-
-def link_commands(sentence: object) -> list[Lead]:
-    """A sentence in pieces, with a link to its page in place of each command that has one, and of `lab.toml`."""
-    words = str(sentence).replace("Run `compliance check` on", "Open")
-    words = words.replace("under [corrective_action]", "in the corrective action")
-    words = _TABLE.sub(_name_as_on_the_form, words)
-    pieces, done = [], 0
-    for mention in _MENTION.finditer(words):
-        before, done = words[done : mention.start()], mention.end()
-        text, endpoint = PAGES[mention[1] or mention[2]]
-        begins = before.endswith(". ") or not mention.start()
-        pieces += [Lead(re.sub(r"\bwith $", "on ", before) if mention[1] else before)]
-        pieces += [Lead(capital(text) if begins else text, url_for(endpoint))]
-    return [*pieces, Lead(words[done:])]

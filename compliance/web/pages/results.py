@@ -28,6 +28,7 @@ from compliance.tables.excerpts import read_excerpt
 from compliance.web import leads
 from compliance.web.files import download
 from compliance.web.record_links import RecordLinks
+from compliance.web.sentences import link_commands
 from compliance.web.site import record_called, view
 
 LINES_ON_A_PAGE = 150
@@ -37,7 +38,7 @@ CHANGED = "The record has changed since this link was made. Open the record, and
 _POWER = re.compile(r"\^(-?\d+(?:\.\d+)?)")
 
 pages = Blueprint("results", __name__)
-for _function in (describe_finding, leads.lead_of_command, leads.leads_of, leads.link_commands):
+for _function in (describe_finding, leads.lead_of_command, leads.leads_of, link_commands):
     pages.add_app_template_global(_function)
 
 

@@ -13,7 +13,8 @@ from compliance.lab.cells import CellStatus, judge_cells, list_obstacles_elsewhe
 from compliance.lab.due import UNKNOWN_INSTRUMENT, Line
 from compliance.web.access import visitor
 from compliance.web.days import day_shown
-from compliance.web.leads import Lead, lead_of_command
+from compliance.web.leads import lead_of_command
+from compliance.web.sentences import Lead
 from compliance.web.site import view
 
 pages = Blueprint("today", __name__)

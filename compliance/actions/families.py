@@ -2,16 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
+from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.evaluation.load import read_record
+from compliance.importing.filing import choose_folder
+from compliance.importing.record_text import write_keys
 from compliance.records.fields import as_list
 from compliance.records.kinds import FAMILY, TEST
 from compliance.records.kinds.family import Family
 from compliance.records.names import find_listed_name, is_same_name
 from compliance.records.related import find_family_tests
-from compliance.records.summary import RecordSummary, read_keys_leniently, read_text_value
+from compliance.records.summary import RECORD_FILE, RecordSummary, read_keys_leniently, read_text_value
+from compliance.records.toml_editing import change_keys, find_changes
 from compliance.records.words import fold_name
 
 UNLISTED = "family.unlisted"
@@ -118,3 +124,20 @@ def _read_ids(typed: object) -> list[str]:
 def _read_engine(view: LabView, test: RecordSummary) -> Mapping[str, Any]:
     engine = read_keys(view, test).get("engine") if test.name in view.lab_records.index.records else None
     return engine if isinstance(engine, dict) else {}
+
+
+def save_new(lab: Path, keys: dict[str, Any], by: str) -> str:
+    """Returns the record's name."""
+    name, content = f"{choose_folder(FAMILY, str(keys['id']))}/{RECORD_FILE}", write_keys(keys)
+    read_record(name, content)
+    save_files(lab, [Edit(name, content)], by, "Put together from its tests.")
+    return name
+
+
+def save_changes(view: LabView, stored: RecordSummary, keys: dict[str, Any], by: str, reason: str) -> str:
+    """Returns the record's name. Raises ConflictError if it has changed since the view."""
+    content = read_content(view, stored.name)
+    changed = change_keys(stored.name, content, Family, find_changes(dict(read_keys(view, stored)), keys))
+    read_record(stored.name, changed)
+    save_files(view.folder, [Edit(stored.name, changed, digest_of(content))], by, reason=reason)
+    return stored.name

@@ -25,7 +25,8 @@ from compliance.base.errors import InputError
 from compliance.base.wording import name_some
 from compliance.findings.finding import Verdict
 from compliance.records.lab import Lab
-from compliance.records.names import is_same_name, stem_for
+from compliance.records.names import find_listed_name, is_same_name, stem_for
+from compliance.records.people import Person
 from compliance.records.summary import RecordSummary
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.unpacking import unpack
@@ -207,6 +208,19 @@ def approve_kept(lab: Path, register: Lab, name: str, signing: Signing, shown: s
         )
     write_whole(copy, approval.document.content, replace=False)
     return Signed(copy.name, (*problems, *_describe_end(approval.renew_by)))
+
+
+def explain_bar(report: KeptReport, lab: Lab, name: str) -> str | None:
+    """Why this person may not approve a report. The lab knows its signers, even by a key that has been replaced."""
+    if any(is_same_name(lab.holder_of(signer.fingerprint), name) for signer in report.signers):
+        return "You have signed this report, and nobody signs it twice. A colleague can approve it."
+    if (approvers := list_approvers(lab)) and not find_listed_name(name, approvers):
+        return f"Only the lab's approvers can approve a report. Its set-up lists {name_some(approvers)}."
+    return None
+
+
+def list_approvers(lab: Lab) -> dict[str, Person]:
+    return {name: person for name, person in lab.people.items() if "approver" in person.roles}
 
 
 def choose_verify_options(lab: Path, register: Lab, report: KeptReport | None) -> VerifyOptions:

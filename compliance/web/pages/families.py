@@ -11,12 +11,10 @@ from compliance.actions import families
 from compliance.actions.accounts import Role
 from compliance.actions.families import USES, Candidate
 from compliance.actions.lab_reading import read_content
-from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.actions.saving import digest_of
 from compliance.actions.typed_records import is_free, propose_ids
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
-from compliance.evaluation.load import read_record
-from compliance.importing.filing import choose_folder
 from compliance.importing.record_text import write_keys
 from compliance.lab.history.differences import find_differences
 from compliance.records.kinds import FAMILY
@@ -24,14 +22,13 @@ from compliance.records.kinds.family import Family
 from compliance.records.names import is_same_name
 from compliance.records.reading.form_files import is_workbook_name
 from compliance.records.summary import RECORD_FILE, RecordSummary
-from compliance.records.toml_editing import change_keys, find_changes
 from compliance.records.words import fold_name, says_nothing
 from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.request import Request, choose
 from compliance.web.access import needs, visitor
 from compliance.web.fields import Form
 from compliance.web.paging import Page
-from compliance.web.site import record_called, site, view
+from compliance.web.site import record_called, view
 
 pages = Blueprint("families", __name__)
 # The table of tests stands for the first three. The others are settled already, have their own pages, or name files.
@@ -87,7 +84,10 @@ def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: Record
             form.problems.clear()
         elif not form.has_errors:
             try:
-                name = _save_changes(stored, content, keys, form.keys) if stored else _save_new(form.keys)
+                if stored:
+                    name = families.save_changes(view(), stored, form.keys, visitor().name, request.form["why"])
+                else:
+                    name = families.save_new(view().folder, form.keys, visitor().name)
                 flash("The family is saved. Once its verdict is as you expect, make its package.")
                 return redirect(url_for("results.show", name=name), 303)
             except InputError as error:
@@ -140,18 +140,3 @@ def _validate(form: Form[Family], candidates: list[Candidate], stored: RecordSum
     days = {test.when.day: test.label for test in used if test.when}
     if days and (last := max(days)) > family.date.day:
         form["date"].error = f"{days[last]} is of {last}. Give the family that date, or a later one."
-
-
-def _save_new(keys: dict[str, Any]) -> str:
-    name, content = f"{choose_folder(FAMILY, str(keys['id']))}/{RECORD_FILE}", write_keys(keys)
-    read_record(name, content)
-    save_files(site().lab.folder, [Edit(name, content)], visitor().name, "Put together from its tests.")
-    return name
-
-
-def _save_changes(stored: RecordSummary, content: bytes, before: Mapping[str, Any], after: dict[str, Any]) -> str:
-    changed = change_keys(stored.name, content, Family, find_changes(dict(before), after))
-    read_record(stored.name, changed)
-    edit = Edit(stored.name, changed, digest_of(content))
-    save_files(site().lab.folder, [edit], visitor().name, reason=request.form["why"])
-    return stored.name

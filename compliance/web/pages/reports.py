@@ -23,10 +23,8 @@ from compliance.actions.report import ReportOptions
 from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
 from compliance.actions.verify_in_lab import verify_in_lab
 from compliance.base.errors import InputError
-from compliance.base.wording import name_some
 from compliance.records.kinds import KIND_TITLES
-from compliance.records.names import find_listed_name, is_same_name
-from compliance.records.people import Person
+from compliance.records.names import is_same_name
 from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
 from compliance.web.access import needs, visitor
@@ -130,7 +128,7 @@ def approve(file: str) -> ResponseReturnValue:
     try:
         if report is None or find_standing(view(), report).mark != shown:
             raise NotAsShownError.of(file)
-        if refusal := _explain_refusal(report):
+        if refusal := kept_reports.explain_bar(report, view().lab, visitor().name):
             raise InputError(refusal)
         signing = unlock_own_key()
     except InputError as error:
@@ -140,7 +138,7 @@ def approve(file: str) -> ResponseReturnValue:
 
 
 def _show_choices(summary: RecordSummary, errors: Errors) -> str:
-    checked = view().check(summary.name)
+    checked, approvers = view().check(summary.name), kept_reports.list_approvers(lab_or_empty(view()))
     return render_template(
         "reports/make.html",
         summary=summary,
@@ -148,7 +146,7 @@ def _show_choices(summary: RecordSummary, errors: Errors) -> str:
         gist=Gist.of(checked),
         shown=mark_for_report(checked),
         earlier={report.imprint.id: report for report in reports_of(summary.id).values()},
-        keyless=[name for name, person in _list_approvers().items() if not person.certificates],
+        keyless=[name for name, person in approvers.items() if not person.certificates],
         formats=UNSIGNED,
         errors=errors,
     )
@@ -179,24 +177,10 @@ def _show_report(file: str, errors: Errors, signed: kept_reports.Signed | None =
         report=report,
         standing=find_standing(view(), report),
         further=further if place_report(folder, further).exists() else None,
-        refusal=_explain_refusal(report),
+        refusal=kept_reports.explain_bar(report, view().lab, visitor().name),
         signed=signed,
         errors=errors,
     )
-
-
-def _explain_refusal(report: KeptReport) -> str | None:
-    """The lab knows who signed before, even with a key that they have since replaced."""
-    lab, name = view().lab, visitor().name
-    if any(is_same_name(lab.holder_of(signer.fingerprint), name) for signer in report.signers):
-        return "You have signed this report, and nobody signs it twice. A colleague can approve it."
-    if (approvers := _list_approvers()) and not find_listed_name(name, approvers):
-        return f"Only the lab's approvers can approve a report. Its set-up lists {name_some(approvers)}."
-    return None
-
-
-def _list_approvers() -> dict[str, Person]:
-    return {name: person for name, person in lab_or_empty(view()).people.items() if "approver" in person.roles}
 
 
 def _require_kept(file: str) -> str:

@@ -78,6 +78,12 @@ def read_name(typed: str) -> str:
     return name
 
 
+def require_long_enough(password: str) -> None:
+    if len(password) < SHORTEST_PASSWORD:
+        sentence = f"A password has at least {SHORTEST_PASSWORD} characters. Choose a longer one."
+        raise InputError(sentence, fields=("new_password",))
+
+
 class Accounts:
     """The file is read at each question, so a change holds at once for those who are logged in."""
 
@@ -107,9 +113,8 @@ class Accounts:
 
     def save(self, name: str, role: Role | None = None, password: str | None = None) -> Account:
         """Make an account, or change its role or its password. A password opens one that was closed."""
-        if password is not None and len(password) < SHORTEST_PASSWORD:
-            sentence = f"A password has at least {SHORTEST_PASSWORD} characters. Choose a longer one."
-            raise InputError(sentence, fields=("new_password",))
+        if password is not None:
+            require_long_enough(password)
         hashed = password and generate_password_hash(_normalize(password))
         with _CHANGING:
             if account := self.find(name):

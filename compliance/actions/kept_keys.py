@@ -11,7 +11,7 @@ from pathlib import Path
 
 from asn1crypto import pem
 
-from compliance.actions.accounts import SHORTEST_PASSWORD, find_private_folder
+from compliance.actions.accounts import find_private_folder, require_long_enough
 from compliance.actions.files import FileInMemory
 from compliance.actions.keys import read_certificates
 from compliance.actions.saving import Edit, changing, digest_of, save_files
@@ -95,9 +95,7 @@ def find_kept_key(folder: Path, lab: Lab, name: str) -> KeptKey | None:
 
 def make_key(folder: Path, applicant: Applicant, password: str) -> None:
     """Make a self-signed key in a person's name."""
-    if len(password) < SHORTEST_PASSWORD:
-        sentence = f"A password has at least {SHORTEST_PASSWORD} characters. Choose a longer one."
-        raise InputError(sentence, fields=("new_password",))
+    require_long_enough(password)
     if "\0" in password:
         raise InputError("The password has a character that cannot be typed. Choose another.", fields=("new_password",))
     if len(applicant.name.encode()) > MOST_BYTES_OF_A_NAME:

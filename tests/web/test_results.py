@@ -22,6 +22,7 @@ from compliance.reports.views.model import Section, Table
 from compliance.reports.views.report import build_short_view
 from compliance.tables.excerpts import read_excerpt
 from compliance.web import leads
+from compliance.web.sentences import Lead, link_commands
 from tests.formats.recording_files import channel, tdms
 from tests.records.sheets import form_of
 from tests.support.builders import NOX, SPEED
@@ -312,7 +313,7 @@ def test_a_finding_leads_to_its_form_for_those_who_may_use_it(lab, finding, addr
 
 def test_a_command_in_a_sentence_becomes_a_link(lab):
     with Client.of(lab.folder).app.test_request_context():
-        pieces = leads.link_commands("lab.toml lacks it (lab.toml, line 4). Review it, with `compliance review`.")
+        pieces = link_commands("lab.toml lacks it (lab.toml, line 4). Review it, with `compliance review`.")
     words = "The lab's set-up lacks it (lab.toml, line 4). Review it, on the Review page."
     assert "".join(piece.text for piece in pieces) == words
     assert [piece.address for piece in pieces if piece.address] == ["/lab", "/reviews"]
@@ -321,4 +322,4 @@ def test_a_command_in_a_sentence_becomes_a_link(lab):
 def test_a_table_in_a_sentence_is_named_as_on_the_form():
     sentence = '[engine] has no idle_speed. Give [method] sample_time in [modes.2], not "time [s]" of log.xlsx [data].'
     words = "“Engine” has no “Idle speed”. Give “Sample time” under “Method” in “Modes 2”, "
-    assert leads.link_commands(sentence) == [leads.Lead(words + 'not "time [s]" of log.xlsx [data].')]
+    assert link_commands(sentence) == [Lead(words + 'not "time [s]" of log.xlsx [data].')]

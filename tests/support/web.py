@@ -79,7 +79,10 @@ def assert_usable(page):
     """axe-core finds nothing serious, and nothing sticks out at the width of a tablet."""
     if not AXE.exists():
         programs.absent("axe-core")
-    page.evaluate(AXE.read_text(encoding="utf-8"))
+    # A click returns before the next page has its style sheets.
+    page.wait_for_load_state()
+    # As a function it has no value. Sending axe's own back would cost as much as running it.
+    page.evaluate(f"() => {{ {AXE.read_text(encoding='utf-8')}\n}}")
     violations = page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
     serious = [one for one in violations if one["impact"] in ("serious", "critical")]
     assert not [(one["id"], node["html"]) for one in serious for node in one["nodes"]]

@@ -32,7 +32,7 @@ def test_a_reviewer_follows_an_instrument_and_takes_a_period_to_review(lab, brow
     expect(page.locator("svg .fault")).to_have_count(1)
     assert_usable(page)
     page.locator("svg").get_by_role("link", name=re.compile("P2, 2008-01-21, .*fail, unreviewed")).click()
-    assert "records/P2/record.toml" in page.url
+    page.wait_for_url("**/records/P2/record.toml")
 
     page.go_back()
     page.get_by_label("From", exact=True).fill("2008-01-14")

@@ -46,8 +46,8 @@ def test_a_technician_sees_a_yes_turn_to_no_and_is_led_to_the_form(small, browse
     expect(page.get_by_role("region", name="Open corrective actions")).to_contain_text("In doubt: T-101")
     assert_usable(page)
     cell.get_by_role("link", name=re.compile("Enter .* of CFV-1")).click()
-    assert parse_qs(urlsplit(page.url).query) == {"instrument": ["CFV-1"], "procedure": ["part90"]}
     expect(page.get_by_role("heading", level=1)).to_contain_text("CFV-1")
+    assert parse_qs(urlsplit(page.url).query) == {"instrument": ["CFV-1"], "procedure": ["part90"]}
 
 
 def test_every_obstacle_leads_to_what_settles_it(small):

@@ -4,6 +4,7 @@ import io
 import os
 import pickle
 import re
+import shutil
 import time
 from functools import partial
 from pathlib import Path
@@ -41,6 +42,10 @@ def list_tests(cell):
 
 
 def test_exports_are_dropped_looked_at_and_brought_in(browse, example):
+    # The lab's history would start by checking them all.
+    for folder in (*example.folder.glob("families/*"), *example.folder.glob("tests/*")):
+        if folder.name != "T-402":
+            shutil.rmtree(folder)
     page = browse(example.folder)
     page.goto("/import?cell=cell 4")
     assert_usable(page)

@@ -21,7 +21,6 @@ from compliance.actions.kept_audit import (
 from compliance.base.errors import InputError
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
-from compliance.records.kinds import KIND_TITLES
 from compliance.reports.views.audit import CAUTION
 from compliance.web.access import needs, visitor
 from compliance.web.days import read_day
@@ -67,7 +66,7 @@ def records(job: str) -> str:
     audit: KeptAudit = outcome_of(job, "audit.outcome")
     verdict = request.args.get("verdict")
     rows = [row for row in audit.records if verdict in (None, "", row.verdict) and _has_the_words(row)]
-    return _show("audit/records.html", job, page=Page(rows), verdicts=list(Verdict), kind_titles=KIND_TITLES)
+    return _show("audit/records.html", job, page=Page(rows), verdicts=list(Verdict))
 
 
 @pages.post("/audit/<job>")

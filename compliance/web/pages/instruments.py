@@ -10,7 +10,6 @@ from compliance.lab.cells import judge_cells
 from compliance.lab.control_charts import ControlChart
 from compliance.lab.due import UNKNOWN_INSTRUMENT, Line
 from compliance.lab.status import LabStatus
-from compliance.records.kinds import KIND_TITLES
 from compliance.records.names import find_listed_name
 from compliance.records.words import fold_name
 from compliance.reports.charts.over_time import draw_part_of_chart
@@ -70,7 +69,6 @@ def show(instrument: str) -> str:
         checks=lines.get(name, []),
         page=page,
         outcomes=view().outcomes_of([record.name for record in page.rows]),
-        kind_titles=KIND_TITLES,
         charts=charts,
         **_draw_the_chosen(charts),
     )

@@ -14,7 +14,7 @@ from compliance.base.wording import name_some
 from compliance.importing.drafting.examples import read_example
 from compliance.importing.filing import Outcome
 from compliance.importing.searching import list_profiles
-from compliance.records.kinds import KIND_TITLES, MAP, TEST
+from compliance.records.kinds import MAP, TEST
 from compliance.records.names import find_listed_name
 from compliance.scaffolds.labels import label_choice
 from compliance.web.access import needs, visitor
@@ -39,7 +39,6 @@ pages.add_app_template_filter(label_choice)
 pages.add_app_template_filter(label_dotted)
 pages.add_app_template_filter(reword_for_an_import)
 pages.add_app_template_global(lambda channel: CHANNEL_LABELS.get(channel, channel), "label_channel")
-pages.add_app_template_global(KIND_TITLES.get, "title_of_kind")
 
 MOST_ENGINES_OFFERED = 200
 

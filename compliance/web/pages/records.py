@@ -20,6 +20,7 @@ from compliance.web.record_query import read_query
 from compliance.web.site import view
 
 pages = Blueprint("records", __name__)
+pages.add_app_template_global(KIND_TITLES.get, "title_of_kind")
 
 FILTERS = ("q", "kind", "verdict", "cell", "instrument", "from", "to", "review")
 REVIEWS = {WAITING: "Waiting", "unreviewed": "Never reviewed", "reopened": "Reopened", "reviewed": "Reviewed"}

@@ -23,7 +23,6 @@ from compliance.actions.report import ReportOptions
 from compliance.actions.shown import Gist, NotAsShownError, mark_for_report
 from compliance.actions.verify_in_lab import verify_in_lab
 from compliance.base.errors import InputError
-from compliance.records.kinds import KIND_TITLES
 from compliance.records.names import is_same_name
 from compliance.records.summary import RecordSummary
 from compliance.records.words import says_nothing
@@ -51,7 +50,7 @@ def index() -> str:
     page = Page(list_kept_reports(view(), request.args.get("q", "").strip()), MOST_OPENED)
     reports = {name: read_kept_report(folder, name) for name in page.rows}
     records = {name: kept_reports.find_record_of(view(), report) for name, report in reports.items() if report}
-    return render_template("reports/index.html", page=page, reports=reports, records=records, titles=KIND_TITLES)
+    return render_template("reports/index.html", page=page, reports=reports, records=records)
 
 
 @pages.get("/report/<path:name>")

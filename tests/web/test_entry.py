@@ -190,6 +190,14 @@ def test_a_check_asks_for_its_fields_and_takes_one_way_of_doing_it(technician):
     assert "Fill in one way" in tab.type({"low_flow.flow": "1", "low_flow.normal_flow": "9"}).judge()[1]
 
 
+def test_a_new_form_says_that_its_reference_has_expired_before_any_reading_is_typed(technician):
+    tab = Tab(technician, PROPANE).type({"date": "2008-03-12", "reference.expires": "2008-03-11"})
+    assert "certificate expired on 2008-03-11" in tab.judge()[1]
+    assert 'id="f-reference.expires"' in tab.page.text
+    for text in ("2008-03-12", "", "soon"):
+        assert "certificate expired" not in tab.type({"reference.expires": text}).judge()[1]
+
+
 def test_a_quench_check_that_had_water_last_time_is_no_pass_without_it(technician):
     address = "/enter/analyzer-check?instrument=N-1&check=quench&procedure=part90"
     co2 = {"co2_undiluted": "0.9", "co2_diluted": "0.45", "no_undiluted": "45", "no_diluted": "22.46"}

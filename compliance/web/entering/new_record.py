@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -102,6 +102,15 @@ class NewRecordForm(Sitting):
         what = self.choice.check or {PROPANE_CHECK: "propane", MAINTENANCE: "work"}.get(self.kind)
         ids = propose_ids(self.instrument or self.kind, self.channel, what, *self.variant, str(day))
         return next(one for one in ids if is_free(view(), self.kind, one))
+
+    @property
+    def reference_expired(self) -> date | None:
+        """The last day of its reference's certificate, if that is before the work. It may only have been copied."""
+        with suppress(ValueError):
+            last_day = parse_when(value_at(self.form.keys, ("reference", "expires"))).day
+            if last_day < parse_when(self.form.keys.get("date")).day:
+                return last_day
+        return None
 
     @cached_property
     def name(self) -> str:

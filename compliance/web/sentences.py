@@ -53,7 +53,9 @@ def link_commands(sentence: object) -> list[Lead]:
     """A sentence in pieces, with a link to its page in place of each command that has one, and of `lab.toml`."""
     words = str(sentence).replace("Run `compliance check` on", "Open")
     words = words.replace("under [corrective_action]", "in the corrective action")
-    words = TABLE_OF_A_RECORD.sub(_name_as_on_the_form, words)
+    # These quote a line of a file, which is mended as text.
+    if "is not valid TOML" not in words and not words.startswith("lab.toml, line"):
+        words = TABLE_OF_A_RECORD.sub(_name_as_on_the_form, words)
     pieces, done = [], 0
     for mention in _MENTION.finditer(words):
         before, done = words[done : mention.start()], mention.end()

@@ -319,6 +319,14 @@ def test_a_command_in_a_sentence_becomes_a_link(lab):
     assert [piece.address for piece in pieces if piece.address] == ["/lab", "/reviews"]
 
 
+def test_a_line_that_is_mended_as_text_is_quoted_as_it_stands():
+    for sentence in (
+        "[engine.x is not valid TOML. Write it like [analyzers.nox].",
+        "lab.toml, line 9: [instruments.X]",
+    ):
+        assert link_commands(sentence) == [Lead(sentence)]
+
+
 def test_a_table_in_a_sentence_is_named_as_on_the_form():
     sentence = '[engine] has no idle_speed. Give [method] sample_time in [modes.2], not "time [s]" of log.xlsx [data].'
     words = "“Engine” has no “Idle speed”. Give “Sample time” under “Method” in “Modes 2”, "

@@ -18,6 +18,7 @@ from compliance.base.errors import InputError
 from compliance.importing.filing import choose_folder
 from compliance.web.logins import Logins
 from tests.support.builders import REFERENCE
+from tests.support.families import Family
 from tests.support.typed import typed_in
 from tests.support.web import TECHNICIAN, Client, text_of
 
@@ -122,3 +123,16 @@ def test_no_file_or_folder_can_give_a_record_another_lab(folder):
     with pytest.raises(InputError, match="another lab"):
         save_files(folder, [Edit("records/M-1/Report-Manifest.json", manifest)], TECHNICIAN)
     assert choose_folder("propane-check", "lab.toml") == "calibrations/lab-toml"
+
+
+def test_a_technician_is_not_asked_to_approve_leaving_a_test_out_and_keeps_an_approval(lab):
+    family = Family(lab, "part91")
+    family.add(20)
+    family.add(21, under=())
+    before = family.waive("family.unlisted", "T2").keys
+    client, address = log_in(lab.folder), "/families/edit/family/record.toml"
+    page = client.get(address)
+    assert "Why it is left out" not in text_of(page)
+    assert "as Manager approved: Agreed." in text_of(page)
+    client.post(address, typed_in(page.text).to_dict(flat=False) | {"manufacturer": "Maker", "why": "Mistyped."})
+    assert family.keys == before | {"manufacturer": "Maker"}

@@ -281,7 +281,7 @@ def test_a_cell_shares_merges_and_leaves_out_instruments_and_its_workbooks_are_d
     assert "cannot be a part of" in text_of(save(client, address, {"id:CHILLER-2": "SPEED-2"}))
     assert "has CO-1 already" in text_of(save(client, address, {"id:HC-2": "co-1"}))
     ids = {"id:BAROMETER-2": "AIR", "id:INTAKE-TEMPERATURE-2": "AIR", "id:GAS-DIVIDER-2": ""}
-    assert "Cell 2: its tests will ask for more" in text_of(save(client, address, ids))
+    assert "Cell 2 needs particulars of" in text_of(save(client, address, ids))
     keys = keys_in(file)
     assert set(keys["instruments"]["AIR"]["measures"]) == {"barometer", "intake_temperature"}
     assert set(keys["cells"]["Cell 2"]["instruments"]) == keys["instruments"].keys()

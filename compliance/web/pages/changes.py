@@ -188,7 +188,7 @@ def corrective_action(name: str) -> ResponseReturnValue:
                 raise InputError()
             correction.save(form.changes, rulings, person, is_a_reviewer, request.form.get("why", ""))
             flash("The corrective action is saved.")
-            return redirect(url_for("results.show", name=name, _anchor="corrective-action"), 303)
+            return redirect(url_for("results.show", name=name), 303)
         except InputError as raised:
             error = raised
     context = {"correction": correction, "form": form, "problems": problems, "casts_doubt": casts_doubt}

@@ -10,7 +10,7 @@ from compliance.base.wording import capital
 from compliance.formats.sheet_writer import Row, book_of
 from compliance.lab.reviews import ReviewState
 from compliance.quantities.channels import CHANNELS
-from compliance.records.kinds import KIND_TITLES
+from compliance.records.kinds import KIND_NAMES
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 from compliance.rules.verification_schedule import CHECK_TITLES
@@ -87,7 +87,7 @@ def read_reviews(view: LabView) -> dict[str, ReviewState]:
 
 def describe(record: RecordSummary) -> str:
     """What sort of record it is, such as "NOx quench check"."""
-    title = CHECK_TITLES.get(record.check or "") or KIND_TITLES.get(record.kind or "", "Unknown")
+    title = CHECK_TITLES.get(record.check or "") or KIND_NAMES.get(record.kind or "", "Unknown")
     return capital(f"{title} ({CHANNELS[record.measures].label})" if record.measures else title)
 
 

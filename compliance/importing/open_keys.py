@@ -1,12 +1,13 @@
 """The values that would complete an imported record, so that one more import can give them all."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.importing.known_keys import list_full_scales
+from compliance.quantities.channels import GASES
 from compliance.records.analyzers import AnalyzerRange
 from compliance.records.dotted_keys import locate
 from compliance.records.fields import OF_GAS
@@ -49,9 +50,19 @@ def _follow_the_analyzers(asked: dict[str, str], test: EmissionTest, lab: Lab) -
         table, *inner = dotted.split(".")
         is_of_a_gas = table == "analyzers" and inner[-1] in _CONCENTRATIONS
         scales = list_full_scales(lab, test.instruments, inner[0]) if is_of_a_gas else ()
-        units = {number[1] for number in map(leading_number, scales) if number}
         if len(scales) != 1 or inner[-1] != "range":
-            yield dotted, placeholder(units.pop()) if len(units) == 1 else value
+            yield dotted, placeholder(unit) if (unit := _find_unit(scales)) else value
+
+
+def list_analyzer_units(lab: Lab, instruments: Sequence[object]) -> dict[str, str]:
+    """By their dotted keys, the units of the zeros and spans of a test that has these instruments."""
+    units = {gas: _find_unit(list_full_scales(lab, instruments, gas)) for gas in GASES}
+    return {f"analyzers.{gas}.{key}": unit for gas, unit in units.items() if unit for key in _CONCENTRATIONS}
+
+
+def _find_unit(scales: Sequence[str]) -> str:
+    units = {number[1] for number in map(leading_number, scales) if number}
+    return units.pop() if len(units) == 1 else ""
 
 
 def _read_lines(finding: Finding) -> Iterator[tuple[str, str]]:

@@ -60,7 +60,7 @@ class Column:
 def read_points(content: bytes) -> list[Column] | None:
     """The columns of a table that a grid shows whole, or None for any other."""
     try:
-        header, *rows = csv.reader(decode(content)[0].splitlines(), strict=True)
+        header, *rows = csv.reader(decode(content)[0].splitlines(), delimiter=_find_delimiter(content), strict=True)
     except (csv.Error, ValueError):
         return None
     found = parse_columns([name.strip() for name in header], [])
@@ -71,6 +71,10 @@ def read_points(content: bytes) -> list[Column] | None:
         return None
     filled = [[*map(str.strip, row), *[""] * len(found)] for row in rows]
     return [Column(one.name, one.unit, cells=[row[one.index] for row in filled]) for one in found]
+
+
+def _find_delimiter(content: bytes) -> str:
+    return ";" if b";" in content.partition(b"\n")[0] else ","
 
 
 def list_columns(outline: Outline, known: Sequence[Column] = ()) -> list[Column]:
@@ -124,15 +128,26 @@ def count_rows(columns: Sequence[Column]) -> int:
     return max((row for column in columns for row, cell in enumerate(column.cells, start=1) if cell), default=0)
 
 
-def write_points(columns: Iterable[Column]) -> bytes | None:
-    """The table's file, without blank rows and columns. It is None if there is no cell, or if one gets an error."""
+def write_points(columns: Iterable[Column], earlier: bytes = b"") -> bytes | None:
+    """The table's file, without blank rows and columns. It is None if there is no cell, or if one gets an error.
+
+    It keeps the semicolons and decimal commas of its `earlier` content, unless a number could then be misread.
+    """
     used = [column for column in columns if any(column.cells)]
     marks = set(find_clear_marks(cell for column in used for cell in column.cells))
     read = [_read_column(column, marks) for column in used]
     if not used or any(column.errors for column in used):
         return None
     rows = [row for row in zip_longest(*read, fillvalue="") if any(row)]
-    return write_csv([[column.header for column in used], *rows]).encode()
+    text = write_csv([[column.header for column in used], *rows])
+    if _find_delimiter(earlier) == ";" and all(map(_has_no_doubtful_mark, read)):
+        header, _, body = text.replace(",", ";").partition("\n")
+        text = f"{header}\n{body.replace('.', ',') if b',' in earlier else body}"
+    return text.encode()
+
+
+def _has_no_doubtful_mark(numbers: Sequence[str]) -> bool:
+    return any(find_clear_marks(numbers)) or not any(map(_EITHER_MARK.fullmatch, numbers))
 
 
 def _read_column(column: Column, marks: set[str]) -> list[str]:

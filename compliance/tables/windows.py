@@ -148,6 +148,8 @@ def find_windows(
         cure = f"Add one that {_HOW_LABELLED[noun]}, or name it with [columns] {noun}."
         if table.is_log:
             cure += f' Or give the record their times, as [modes.{_FIRST[noun]}] start = "0 s", end = "179 s".'
+        elif "speed" not in table.columns:
+            cure += " It has no time either. If its readings hold throughout, read none, and give them as constants."
         raise InputError(f"{table.file} has no {noun} column. {cure}")
     labelled = np.flatnonzero(table.modes != "")
     if not len(labelled):

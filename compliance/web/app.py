@@ -70,6 +70,7 @@ def create_app(served: Site) -> Flask:
     for name in ("amount", "capital", "counted", "figure", "listed", "name_some"):
         app.add_template_filter(getattr(wording, name), name)
     app.add_template_filter(_in_the_lab, "in_the_lab")
+    app.add_template_filter(_without_noise, "without_noise")
     app.add_template_filter(lambda words: _ID_OR_DATE.split(str(words)), "split_at_ids")
     app.jinja_env.globals.update(most_uploaded_mib=MOST_UPLOADED_MIB, has_logins=served.logins is not None)
     app.add_template_global(view, "view")
@@ -100,6 +101,11 @@ def _hurry_the_reading(app: Flask) -> None:
 
 def _shown(value: Any) -> Any:
     return "" if value is None else value
+
+
+def _without_noise(number: str) -> str:
+    """What is zero but for rounding. Reports keep all its zeros, since `verify` compares what they print."""
+    return "0" if number.lstrip("-−") == wording.figure(1e-15) else number
 
 
 def _in_the_lab(sentence: object) -> str:

@@ -36,6 +36,8 @@ class Job:
     """The endpoint that shows the outcome. It takes the job's id as `job`."""
     back: str
     """The address of the page that started it."""
+    by: str = ""
+    """Who alone may see it, if it is not for everybody."""
     stage: Stage = WAITING
 
     @property
@@ -57,7 +59,7 @@ class Jobs:
         self._queue: SimpleQueue[tuple[str, Stage] | None] | None = None
         self._workers: Executor | None = None
 
-    def start(self, title: str, work: Callable[[], Any], then: str, back: str) -> Job:
+    def start(self, title: str, work: Callable[[], Any], then: str, back: str, by: str = "") -> Job:
         """The work and what it returns must both be picklable: give a `partial` of a module's function."""
         name = secrets.token_urlsafe(12)
         with self._lock:
@@ -67,7 +69,7 @@ class Jobs:
             except BrokenExecutor:
                 self._workers = None
                 future = self._hire().submit(task)
-            job = self._jobs[name] = Job(name, title, future, then, back)
+            job = self._jobs[name] = Job(name, title, future, then, back, by)
             for old in [job for job in self._jobs.values() if job.future.done()][:-MOST_KEPT]:
                 del self._jobs[old.id]
         return job

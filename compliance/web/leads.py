@@ -12,7 +12,7 @@ from compliance.base.wording import listed
 from compliance.findings import Finding, Status
 from compliance.instruments.starting import OUTPUT_OPTION
 from compliance.records.dotted_keys import list_values
-from compliance.records.kinds import KIND_TITLES
+from compliance.records.kinds import KIND_NAMES
 from compliance.records.lab import LAB_FILE
 from compliance.records.reading.document import path_of
 from compliance.records.reading.toml_document import read_toml
@@ -34,7 +34,7 @@ def lead_of_command(command: str) -> Lead | None:
     kind, *words = shlex.split(command.rpartition(OUTPUT_OPTION)[0])[2:]
     flags = (flag.removeprefix("--").replace("-", "_") for flag in words[::2])
     options: dict[str, Any] = dict(zip(flags, words[1::2], strict=True))
-    title = KIND_TITLES[kind].removeprefix("Instrument ")
+    title = KIND_NAMES[kind].removeprefix("Instrument ")
     what = CHECK_TITLES.get(options.get("check", "")) or title[0].lower() + title[1:]
     of = f" of {options['instrument']}" if "instrument" in options else ""
     return Lead(f"Enter the {what}{of}", url_for("entry.new", kind=kind, **options))

@@ -98,6 +98,19 @@ def test_a_technician_corrects_a_record_and_its_deviation_stays_as_it_was_approv
     assert (saved["work"], saved["deviations"][0]["finding"]) == ("Hose replaced", "x")
 
 
+def test_a_technician_is_offered_no_field_that_only_a_reviewer_can_save(lab):
+    family, client, address = Family(lab, "part91"), log_in(lab.folder), "/families/edit/family/record.toml"
+    family.add(20)
+    family.add(21, under=())
+    before = family.waive("family.unlisted", "T2").keys["deviations"]
+    typed = typed_in(client.get(address).text)
+    assert not [name for name in typed if name.startswith("approved_by")]
+    client.post(address, typed.to_dict(flat=False) | {"operator": "Another", "why": "Misspelt"})
+    assert (family.keys["operator"], family.keys["deviations"]) == ("Another", before)
+    for one, is_offered in ((client, False), (Client.of(lab.folder), True)):
+        assert ("0.templates" in typed_in(one.get("/lab/lab/entry").text)) == is_offered
+
+
 def test_a_sheet_of_a_workbook_speaks_for_nobody_else_and_names_nothing_outside(lab, tmp_path):
     file, client = set_up_cell(lab.folder, "Cell 5", CellRequest(), tmp_path / "cell.xlsx").workbook, log_in(lab.folder)
     texts = {"date": "2026-03-10 08:00", "low_flow.flow": "1", "low_flow.normal_flow": "10"}

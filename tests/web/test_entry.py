@@ -19,6 +19,7 @@ from compliance.actions.files import FileInMemory
 from compliance.actions.register import CellRequest, save_lab_form, set_up_cell
 from compliance.actions.uploaded_workbook import take_workbook
 from compliance.base.errors import InputError
+from compliance.base.wording import figure
 from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.scaffolds.points import Column, write_points
 from tests.support.builders import REFERENCE
@@ -313,6 +314,32 @@ def test_two_people_correct_points_in_the_grid_and_nobody_an_export(bench, techn
     assert record.path.with_name("data.csv").read_bytes() == export
 
 
+def test_a_table_with_semicolons_is_corrected_in_the_grid_and_keeps_its_decimal_commas(bench, technician):
+    path = bench.record("calibration").table_path
+    path.write_text("reference [N*m];reading [N*m]\n10;10,1\n20;20,125\n")
+    tab = Tab(technician, "/edit/records/calibration/record.toml")
+    tab.type({"grid.reading": ["10,2", "20,125"], ":reason": "Misread"}).save()
+    assert path.read_text() == "reference [N*m];reading [N*m]\n10;10,2\n20;20,125\n"
+    assert write_points([Column("reading", "N", cells=["1.125"])], b"a;b\n1,5;2") == b"reading [N]\n1.125\n"
+
+
+def test_a_form_that_was_left_open_is_not_kept_or_saved_under_another_name(bench, technician):
+    tab = Tab(technician, PROPANE).type(READINGS)
+    tab.client = other = technician.colleague("Quality manager")
+    tab.typed["csrf_token"] = other.csrf
+    assert [tab.send(action).status_code for action in ("judge", "keep", "save")] == [403] * 3
+    assert not Tab(other, PROPANE).typed["constants.hc"]
+    assert not (bench.folder / SAVED).exists()
+
+
+def test_pages_have_one_name_for_a_propane_check_and_show_no_rounding_noise(technician):
+    for address in ("/records", "/records/records/propane/record.toml"):
+        page = text_of(technician.get(address))
+        assert ("Propane check" in page, "CVS verification" in page) == (True, False)
+    show = technician.app.jinja_env.filters["without_noise"]
+    assert [show(figure(number)) for number in (-1e-14, 1e-14, 0.5)] == ["0", "0", "0.5000"]
+
+
 def test_a_blank_cell_is_no_pass_and_the_grid_keeps_its_rows(technician):
     tab = Tab(technician, "/edit/records/calibration/record.toml")
     assert tab.judge()[0] == "pass"
@@ -360,6 +387,8 @@ def test_a_workbook_form_is_filled_uploaded_and_corrected_as_a_workbook(bench, t
         page = technician.post("/enter", {"workbook": (io.BytesIO(filled), "mine.xlsx")})
         assert page.request.path == "/records/calibrations/P-2/record.xlsx"
     assert check_record(bench.folder / "calibrations/P-2").evaluation.verdict == "pass"
+    early = fill_workbook(filled, {"id": "P-3", "date": "2208-03-12"})
+    assert "has not come yet" in text_of(technician.post("/enter", {"workbook": (io.BytesIO(early), "mine.xlsx")}))
     corrected = fill_workbook(technician.get("/workbook/calibrations/P-2/record.xlsx").data, {"constants.hc": "190"})
     refused = technician.post("/enter", {"workbook": (io.BytesIO(corrected), "mine.xlsx")})
     assert "The lab has another record P-2" in text_of(refused)
@@ -390,7 +419,9 @@ def test_a_cells_workbook_becomes_records_under_its_senders_name(lab, tmp_path, 
     book.save(early := io.BytesIO())
     assert "has not come yet" in text_of(client.post("/enter", {"workbook": (io.BytesIO(early.getvalue()), "a.xlsx")}))
     assert not (lab.folder / "calibrations").exists()
-    page = text_of(client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "cell.xlsx")}))
+    answer = client.post("/enter", {"workbook": (io.BytesIO(filled.getvalue()), "cell.xlsx")})
+    assert client.colleague("Quality manager").get(answer.request.path).status_code == 403
+    page = text_of(answer)
     assert "fail SAMPLING-SYSTEM-5-LEAK-2026-03-10 Open the corrective action" in page
     changes = text_of(client.get("/changes/calibrations/SAMPLING-SYSTEM-5-LEAK-2026-03-10/record.toml"))
     assert "Entered from the workbook cell.xlsx" in changes

@@ -122,6 +122,13 @@ def test_zeros_and_spans_are_asked_for_in_the_unit_of_the_analyzer(cell, importe
     assert "analyzers.nox.range" in page.text
     importer.send(page, {"analyzers.co.span_gas": "9"}, confirm="")
     assert cell.keys()["analyzers"]["co"] == {"range": "10 %", "span_gas": "9 %"}
+    assert shown_in(importer.get("/edit/tests/T-1/record.toml"), "co.0.zero_before:unit") == "%"
+
+
+def test_an_export_of_single_values_is_not_called_faulty(importer):
+    page = importer.drop((b"Leak check, vacuum side\nStarted: 2026-03-27 06:45\nDuration: 70 s\n", "leak.txt"))
+    text = text_of(importer.get(re.search(r'href="(/import/\w+/[0-9a-f]{16})"', page.text)[1]))
+    assert ("can read its single values" in text, "export it again" in text) == (True, False)
 
 
 def test_what_the_cells_entry_gives_is_not_asked_for_with_the_date(cell, importer):

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.importing.cell import Cell
+from tests.formats.recording_files import channel, tdms
+from tests.importing.cell import AIR, Cell
+from tests.support.builders import TWO_MODES, mode_table
 from tests.support.web import TECHNICIAN, assert_usable, text_of
 from tests.web.importer import Importer, find_last_save, list_marked, shown_in
 
@@ -94,6 +96,26 @@ def test_a_new_lab_gets_its_first_test_in_from_a_plain_log(browse, lab, tmp_path
     page.get_by_role("link", name="cell-1-test", exact=True).click()
     expect(page.get_by_label("Column of Torque")).to_have_value("Load")
     expect(page.get_by_role("img", name="Speed: RPM")).to_be_visible()
+
+
+@pytest.mark.parametrize("name", ["Barometer", "P_baro"])
+def test_a_tdms_test_comes_in_without_the_group_that_has_no_time(lab, importer, name):
+    log = mode_table(TWO_MODES, "raw-fuel", ["co", "co2"]).assign(**AIR).drop(columns="barometer [kPa]")
+    signals = [
+        channel(word, log[header].repeat(130).astype(float), unit_string=unit.rstrip("]"), wf_increment=1.0)
+        for header in log
+        for word, _, unit in [header.partition(" [")]
+    ]
+    content = tdms([*signals, channel(name, [99.1, 99.2, 99.1], "Ambient", unit_string="kPa")])
+    page = importer.send(importer.drop((content, "T-1.tdms")), profile_page="")
+    assert "its group has no time" in text_of(page)
+    choices = {"procedure": "part90", "sampling": "raw-fuel", "cycle": "C"}
+    choices |= {marked: "wet" for marked in list_marked(page) if ".basis." in marked}
+    page = importer.send(page, choices, save="")
+    page = importer.send(page, {".date": "2008-03-11 09:30", "engine.serial": "0401"}, confirm="")
+    page = importer.send(page, {"constants.barometer": "99,1"}, confirm="")
+    assert page.request.path == "/records/tests/T-1/record.toml"
+    assert read(lab.folder / "tests" / "T-1" / "record.toml")["constants"] == {"barometer": "99,1 kPa"}
 
 
 def test_no_unit_basis_or_order_of_a_date_is_guessed(lab, importer):

@@ -34,6 +34,8 @@ def _find_models() -> dict[str, type[Record]]:
 
 KINDS: Mapping[str, type[Record]] = _find_models()
 KIND_TITLES: Mapping[str, str] = {**{kind: model.title for kind, model in KINDS.items()}, AUDIT: "Audit"}
+# What pages call each kind. Reports keep their titles, since `verify` compares them.
+KIND_NAMES: Mapping[str, str] = {**KIND_TITLES, "propane-check": "Propane check"}
 FLOW_METER_KINDS: Mapping[str, str] = {
     model.meter_type: kind for kind, model in KINDS.items() if issubclass(model, FlowCalibration)
 }

@@ -97,7 +97,17 @@ def find_candidates(signals: Sequence[Signal], wanted: Wanted) -> list[Candidate
     engine_moves = bool(speeds) and _spread(max(speeds, key=lambda speed: speed.points).signal.readings) > 0.2
     for candidate in candidates:
         _judge(candidate, engine_moves)
+    _object_to_untimed(candidates)
     return sorted(filter(_is_worth_a_mention, candidates), key=lambda candidate: candidate.rank, reverse=True)
+
+
+def _object_to_untimed(candidates: Sequence[Candidate]) -> None:
+    """In the recording of a running engine, nothing says when a group without times or modes was read."""
+    recorded = [one for one in candidates if not one.signal.layout.header_line and one.naming is not Naming.CELL]
+    placed = {one.signal.layout.file for one in candidates if one.channel in ("time", *LABEL_CHANNELS)}
+    if any(one.channel == "speed" and one.signal.layout.file in placed for one in candidates):
+        for candidate in (one for one in recorded if one.signal.layout.file not in placed):
+            candidate.objection = "its group has no time"
 
 
 def _is_worth_a_mention(candidate: Candidate) -> bool:

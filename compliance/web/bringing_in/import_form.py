@@ -27,6 +27,10 @@ _ON_A_PAGE = (
     (r"Add it to the profile's \[record\], or give it with this import", "Add it to the profile"),
     (r" Put it in the header, as in .*?really logged\.", " Choose its unit in the profile."),
     (r"Map (the columns|them) in \[columns\].*?proposes how", "Choose its columns in the profile"),
+    (
+        r"column\. Add one that [^.]*\. It has no time either\..*",
+        "column and no time. Have the profile read none of its columns. The import then asks for what it needs.",
+    ),
     (r"Add one that [^.]*, or name it with \[columns\] \w+", "Choose that column in the profile"),
     (r"Or give the record their times, as .*", "Or give the start and the end of each, below."),
     (

@@ -18,7 +18,7 @@ from compliance.importing.profiles import list_readings
 from compliance.importing.record_text import remove_key
 from compliance.records.dotted_keys import dotted_name, list_values, locate, put_value, value_at
 from compliance.records.fields import as_list
-from compliance.records.kinds import FAMILY, KIND_TITLES, KINDS, TEST, kind_in
+from compliance.records.kinds import FAMILY, KIND_NAMES, KINDS, TEST, kind_in
 from compliance.records.lab import Lab
 from compliance.records.name_patterns import NamePattern
 from compliance.records.placeholders import PLACEHOLDER, Location
@@ -46,7 +46,7 @@ class ProfileForm:
         stated = kind_in(self._record) or TEST
         self.kind = stated if isinstance(stated, str) and stated in KINDS else TEST
         cell = str(keys.get("cell", ""))
-        kinds = offer((kind, title) for kind, title in KIND_TITLES.items() if kind != FAMILY)
+        kinds = offer((kind, title) for kind, title in KIND_NAMES.items() if kind != FAMILY)
         self.about = [
             controls.add_for("cell", "Test cell", keys, "cell", options=offer(lab.cells) if lab.cells else None),
             controls.add("kind", "Each export becomes", stated, self._put_kind, options=kinds),

@@ -4,7 +4,7 @@ import base64
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from flask import url_for
@@ -76,7 +76,8 @@ class Correction(Sitting):
         """What the record's part offers and hides. A record whose choices are wrong is offered everything."""
         stated = ask_as_in(view(), self.summary) | {"kind": self.values["kind"]}
         try:
-            outline = make_outline(choose(Request(**{one.name: stated.get(one.name) for one in fields(Request)})))
+            choice = choose(Request(**{one.name: stated.get(one.name) for one in fields(Request)}))
+            outline = make_outline(replace(choice, unit=self._find_unit(stated, choice.measures)))
         except InputError:
             outline = Outline(choose(Request(self.summary.kind)))
         outline.offered = {"constants": outline.offered.get("constants", ())}
@@ -84,6 +85,12 @@ class Correction(Sitting):
         outline.hidden.discard("attachments")
         outline.hide("corrective_action")
         return outline
+
+    def _find_unit(self, stated: dict[str, str], channel: str) -> str:
+        """That of the range which a calibration or a check is of."""
+        ranges = self.lab.instrument(stated.get("instrument", "")).ranges(channel) if channel else []
+        own = [one for one in ranges if str(one) == stated.get("full_scale")]
+        return next((one.unit for one in (*own, *ranges)), "")
 
     def _find_table(self) -> tuple[str, bytes]:
         """The table of points of this record alone, if it is no imported export and a grid shows it whole."""

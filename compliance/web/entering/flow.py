@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from flask import flash, g, jsonify, redirect, render_template, request, url_for
+from flask import abort, flash, g, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
@@ -15,6 +15,7 @@ from compliance.actions.typed_records import Result
 from compliance.base.errors import InputError
 from compliance.lab.tests_in_doubt import casts_doubt
 from compliance.records.calibration import Calibration
+from compliance.records.names import is_same_name
 from compliance.web.access import visitor
 from compliance.web.entering.correction import Correction
 from compliance.web.entering.sitting import Sitting, Typed
@@ -41,6 +42,9 @@ def answer(open_form: Opener) -> ResponseReturnValue:
             return _show(sitting)
         arguments = dict(parse_qsl(urlsplit(draft.address).query, keep_blank_values=True))
         return _show(open_form(MultiDict([(name, text) for name, text in draft.typed]), arguments), draft=draft)
+    # The page outlasts a login, since it renews its token by itself.
+    if not is_same_name(author := request.form.get(":by", visitor().name), visitor().name):
+        abort(403, f"{author} opened this form, and only they can go on with it. Open a form of your own.")
     action = request.form.get(":do", "save")
     if action == "judge":
         return _judge(open_form(request.form.copy(), request.args))

@@ -20,7 +20,7 @@ from compliance.lab.check_keys import NOUNS
 from compliance.quantities.channels import CHANNELS
 from compliance.records.dates import parse_when
 from compliance.records.dotted_keys import value_at
-from compliance.records.kinds import KIND_TITLES, KINDS, MAINTENANCE
+from compliance.records.kinds import KIND_NAMES, KINDS, MAINTENANCE
 from compliance.records.summary import RECORD_FILE, read_text_value
 from compliance.rules.verification_schedule import CHECK_TITLES
 from compliance.scaffolds.outline import Asked
@@ -49,7 +49,7 @@ def start(kind: str, options: Mapping[str, str]) -> Start:
 
 def name_work(kind: str, check: str = "") -> str:
     """What a technician calls it."""
-    return CHECK_TITLES.get(check) or (NOUNS[kind] if kind == PROPANE_CHECK else KIND_TITLES[kind])
+    return CHECK_TITLES.get(check) or KIND_NAMES[kind]
 
 
 class NewRecordForm(Sitting):

@@ -21,10 +21,12 @@ from compliance.base.bundle import beside
 from compliance.base.errors import InputError
 from compliance.evaluation.load import find_wrong_choices
 from compliance.findings import Finding, Status
+from compliance.importing.open_keys import list_analyzer_units
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.records.base import Record
 from compliance.records.dotted_keys import locate
+from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS, MAP
 from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import LAB_FILE
@@ -65,6 +67,8 @@ class Sitting(ABC):
     """What the history says was done."""
     form: Form[Record]
     columns: list[Column]
+    table = b""
+    """The file of its points, as it was when the form was opened."""
 
     def __init__(self, typed: Typed | None) -> None:
         self.typed = typed or MultiDict()
@@ -125,6 +129,7 @@ class Sitting(ABC):
             without=(*_NEVER_TYPED, *without, *(() if visitor().may("reviewer") else ["deviations"])),
             choices={"procedure": procedures_with(kind)},
             suggestions={**suggestions, "engine_map.record": maps},
+            units=list_analyzer_units(self.lab, as_list(values.get("instruments", []))),
             files=_FILES,
         )
         for column in self.columns:
@@ -162,11 +167,11 @@ class Sitting(ABC):
         if len(self.rows) > MOST_POINTS + 1:
             self.grid_error = f"A grid holds {MOST_POINTS} points. Attach a longer table as a file."
             return None
-        return write_points(self.columns)
+        return write_points(self.columns, self.table)
 
     def keep(self) -> None:
         """Keep what is typed as a draft. Raises InputError."""
-        own = ("csrf_token", ":do", ":sitting", ":count", ":scan")
+        own = ("csrf_token", ":do", ":by", ":sitting", ":count", ":scan")
         self.drafts.keep(self._draft(typed=[pair for pair in self.typed.items(True) if pair[0] not in own]))
 
     def close(self, saved: tuple[str, str] | None = None) -> None:

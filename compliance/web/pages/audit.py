@@ -53,7 +53,7 @@ def start() -> ResponseReturnValue:
         return _show_form(request.form, place_error(error, (*KEY_FIELDS, *FIELDS))), status_of(error)
     work = partial(run_audit, site().lab.folder, Stamp.of(view()), options, list_uploads("reports"), signing)
     back = url_for("audit.index", **{key: request.form.get(key) or None for key in FIELDS})  # type: ignore[arg-type]
-    return start_job("Auditing the lab", work, "audit.outcome", back)
+    return start_job("Auditing the lab", work, "audit.outcome", back, is_shared=True)
 
 
 @pages.get("/audit/<job>")

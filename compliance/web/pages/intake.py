@@ -125,7 +125,7 @@ def answer(drop: str) -> ResponseReturnValue:
         return redirect(here, 303)
     _follow_its_import(drop)
     work = partial(confirm_import, found, view().folder, visitor().name)
-    return start_job("Bringing in the exports", work, "intake.brought_in", here)
+    return start_job("Bringing in the exports", work, "intake.brought_in", here, is_shared=True)
 
 
 @pages.get("/import/<drop>/<key>")

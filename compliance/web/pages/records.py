@@ -13,14 +13,14 @@ from compliance.actions.finding import WAITING
 from compliance.base.errors import InputError
 from compliance.base.patience import NotReadyError
 from compliance.findings.finding import Verdict
-from compliance.records.kinds import KIND_TITLES, KINDS
+from compliance.records.kinds import KIND_NAMES, KINDS
 from compliance.web.files import download
 from compliance.web.paging import Page
 from compliance.web.record_query import read_query
 from compliance.web.site import view
 
 pages = Blueprint("records", __name__)
-pages.add_app_template_global(KIND_TITLES.get, "title_of_kind")
+pages.add_app_template_global(KIND_NAMES.get, "title_of_kind")
 
 FILTERS = ("q", "kind", "verdict", "cell", "instrument", "from", "to", "review")
 REVIEWS = {WAITING: "Waiting", "unreviewed": "Never reviewed", "reopened": "Reopened", "reviewed": "Reviewed"}
@@ -42,7 +42,7 @@ def index() -> tuple[str, int]:
     with suppress(NotReadyError):
         in_doubt = lab.tests_in_doubt
     choices = {
-        "kind": {kind: KIND_TITLES[kind] for kind in sorted(KINDS, key=KIND_TITLES.__getitem__)},
+        "kind": {kind: KIND_NAMES[kind] for kind in sorted(KINDS, key=KIND_NAMES.__getitem__)},
         "verdict": {verdict.value: verdict.capitalize() for verdict in Verdict},
         "cell": {name: name for name in lab.derive("cells", partial(finding.list_cells, lab))},
         "instrument": {name: name for name in lab.derive("instruments", partial(finding.list_instruments, lab))},

@@ -16,7 +16,7 @@ from compliance.base.wording import place
 from compliance.findings import Finding
 from compliance.quantities.channels import CHANNELS, RESULT_LABELS
 from compliance.quantities.values import needs_of
-from compliance.records.kinds import KIND_TITLES
+from compliance.records.kinds import KIND_NAMES
 from compliance.records.lab import LAB_FILE
 from compliance.reports import explanation, finding_groups
 from compliance.reports.charts.stretches import Log, Stretch
@@ -62,7 +62,7 @@ def show(name: str) -> str:
     return render_template(
         "results/show.html",
         **opened,
-        title=KIND_TITLES.get(opened["summary"].kind, "Record"),
+        title=KIND_NAMES.get(opened["summary"].kind, "Record"),
         report=build_short_view(evaluation, evaluation.case, doubts) if evaluation.case else None,
         gaps=finding_groups.gaps(evaluation.findings),
         groups=finding_groups.group_by_subject(evaluation.findings),

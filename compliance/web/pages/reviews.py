@@ -21,7 +21,7 @@ from compliance.base.patience import NotReadyError
 from compliance.base.wording import counted, name_some
 from compliance.findings.finding import Verdict
 from compliance.lab.reviews import ReviewState, explain_refusal
-from compliance.records.kinds import KIND_TITLES, KINDS
+from compliance.records.kinds import KIND_NAMES, KINDS
 from compliance.records.names import is_same_name, is_same_person
 from compliance.records.summary import RecordSummary
 from compliance.web.access import needs, visitor
@@ -91,7 +91,7 @@ def index() -> ResponseReturnValue:
         outcomes=view().outcomes_of([state.summary.name for state in page.rows]),
         unjudged=found.unjudged,
         counts=Counter(state.state for state in reviews.values() if not state.current),
-        kinds=sorted(((kind, KIND_TITLES[kind]) for kind in KINDS), key=lambda pair: pair[1]),
+        kinds=sorted(((kind, KIND_NAMES[kind]) for kind in KINDS), key=lambda pair: pair[1]),
         describe=describe,
     ), 422 if errors else 200
 

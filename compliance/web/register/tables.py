@@ -28,6 +28,7 @@ from compliance.scaffolds.lab_limits import find_limit
 from compliance.scaffolds.labels import label_choice, label_key
 from compliance.scaffolds.register_form import list_register_sheets
 from compliance.scaffolds.request import procedures_with
+from compliance.web.access import visitor
 from compliance.web.site import site
 
 SAMPLINGS = {
@@ -219,6 +220,7 @@ def choose_options(table: Table, name: str, keys: Mapping[str, Any], file: LabFi
     options: dict[str, Any] = {"labels": LABELS}
     if not table.has_entries:
         options["without"] = ["kind", *(key.name for key in keys_of(table.model) if key.shape.is_table)]
+        options["without"] += () if visitor().may("reviewer") else GUARDED_KEYS
     elif table.name == "cells":
         options["choices"] = {
             "procedure": list_parts(),

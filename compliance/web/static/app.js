@@ -66,6 +66,17 @@ document.addEventListener("drop", (event) => {
   input.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
+// Paper cannot scroll a box, so a copy of its text stands in for it.
+addEventListener("beforeprint", () => {
+  for (const box of document.querySelectorAll("main :is(input[type=text], textarea, select:not(.unit))")) {
+    const text = box.selectedOptions?.[0]?.text ?? box.value;
+    if (!text || box.hidden || box.closest(".grid")) continue;
+    const copy = Object.assign(document.createElement("div"), { className: "printed", textContent: text });
+    box.before(copy);
+    addEventListener("afterprint", () => copy.remove(), { once: true });
+  }
+});
+
 // Paper has no way to open what is folded.
 addEventListener("beforeprint", () => {
   const folded = document.querySelectorAll("details:not([open], .screen-only)");

@@ -10,7 +10,7 @@ from compliance.base.wording import capital
 from compliance.formats.sheet_writer import Row, book_of
 from compliance.lab.reviews import ReviewState
 from compliance.quantities.channels import CHANNELS
-from compliance.records.kinds import KIND_NAMES
+from compliance.records.kinds import KIND_NAMES, KIND_TITLES
 from compliance.records.summary import RecordSummary
 from compliance.records.words import fold_name
 from compliance.rules.verification_schedule import CHECK_TITLES
@@ -143,7 +143,12 @@ def _list_filters(view: LabView, query: Query) -> Iterator[Callable[[RecordSumma
         states = ("unreviewed", "reopened") if query.review == WAITING else (query.review,)
         yield lambda record: (reviews[record.name].state if reviews else "unreviewed") in states
     if words := query.words.casefold().split():
-        yield lambda record: _has_all(f"{view.words_of(record.name)} {describe(record).casefold()}", words)
+        yield lambda record: _has_all(f"{view.words_of(record.name)} {_name_kind(record)}", words)
+
+
+def _name_kind(record: RecordSummary) -> str:
+    """As a page does, and as its report does."""
+    return f"{describe(record)} {'' if record.check else KIND_TITLES.get(record.kind or '', '')}".casefold()
 
 
 def _has_all(text: str, words: Sequence[str]) -> bool:

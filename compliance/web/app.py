@@ -105,7 +105,7 @@ def _shown(value: Any) -> Any:
 
 def _without_noise(number: str) -> str:
     """What is zero but for rounding. Reports keep all its zeros, since `verify` compares what they print."""
-    return "0" if number.lstrip("-−") == wording.figure(1e-15) else number
+    return re.sub(r"^-?0\.0{12}\b", "0", number)
 
 
 def _in_the_lab(sentence: object) -> str:

@@ -6,13 +6,17 @@ from typing import Any
 from flask import abort, redirect, request, url_for
 from werkzeug import Response
 
+from compliance.records.names import is_same_name
+from compliance.web.access import visitor
 from compliance.web.jobs import Job
 from compliance.web.site import site
 
 
-def start_job(title: str, work: Callable[[], Any], then: str, back: str | None = None) -> Response:
+def start_job(
+    title: str, work: Callable[[], Any], then: str, back: str | None = None, is_shared: bool = False
+) -> Response:
     """Start slow work, and send the browser to wait for it. The endpoint `then` shows it, by `outcome_of(job)`."""
-    job = site().jobs.start(title, work, then, back or request.path)
+    job = site().jobs.start(title, work, then, back or request.path, "" if is_shared else visitor().name)
     return redirect(url_for("jobs.follow", job=job.id), 303)
 
 
@@ -26,4 +30,7 @@ def outcome_of(job: str, shown_by: str | None = None) -> Any:
 
 
 def job_called(job: str) -> Job:
-    return site().jobs.get(job) or abort(404, "The outcome of this work is no longer kept. Start it again.")
+    found = site().jobs.get(job) or abort(404, "The outcome of this work is no longer kept. Start it again.")
+    if found.by and not is_same_name(found.by, visitor().name):
+        abort(403, f"{found.by} started this work, and only they see its outcome.")
+    return found

@@ -19,7 +19,6 @@ from compliance.actions.files import FileInMemory
 from compliance.actions.register import CellRequest, save_lab_form, set_up_cell
 from compliance.actions.uploaded_workbook import take_workbook
 from compliance.base.errors import InputError
-from compliance.base.wording import figure
 from compliance.records.kinds import INSTRUMENT_KINDS
 from compliance.scaffolds.points import Column, write_points
 from tests.support.builders import REFERENCE
@@ -332,12 +331,24 @@ def test_a_form_that_was_left_open_is_not_kept_or_saved_under_another_name(bench
     assert not (bench.folder / SAVED).exists()
 
 
-def test_pages_have_one_name_for_a_propane_check_and_show_no_rounding_noise(technician):
+def test_pages_have_one_name_for_a_propane_check(technician):
     for address in ("/records", "/records/records/propane/record.toml"):
         page = text_of(technician.get(address))
         assert ("Propane check" in page, "CVS verification" in page) == (True, False)
-    show = technician.app.jinja_env.filters["without_noise"]
-    assert [show(figure(number)) for number in (-1e-14, 1e-14, 0.5)] == ["0", "0", "0.5000"]
+
+
+def test_a_result_that_is_zero_but_for_rounding_is_shown_as_zero(bench, technician):
+    rows = "".join(f"{step * 10.1:.1f},{step * 10.1 + 0.1:.1f}\n" for step in range(11))
+    bench.record("calibration").set(procedure="part1065").table_path.write_text(
+        f"reference [N*m],reading [N*m]\n{rows}"
+    )
+    assert 'of=standard_error">0</a>' in technician.get("/records/records/calibration/record.toml").text
+
+
+def test_a_calibration_is_corrected_in_the_unit_of_its_analyzer(bench, technician):
+    bench.register.set(instruments={"N-1": {"measures": "nox", "full_scale": "0.5 %"}})
+    bench.new("curve", "instrument-calibration", None, {"instrument": "N-1", "measures": "nox"}, {})
+    assert Tab(technician, "/edit/records/curve/record.toml").typed["full_scale:unit"] == "%"
 
 
 def test_a_blank_cell_is_no_pass_and_the_grid_keeps_its_rows(technician):

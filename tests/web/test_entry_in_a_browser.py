@@ -57,6 +57,10 @@ def test_a_calibration_is_pasted_judged_left_and_saved_as_a_failure(lab, browse)
     expect(verdict).to_have_text("pass")
     expect(page.locator("#f-id")).to_have_value("M-1-2008-03-12")
     assert_usable(page)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator(".printed").first).to_have_text("M-1-2008-03-12")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    expect(page.locator(".printed")).to_have_count(0)
 
     # An answer to earlier numbers is never shown beside later ones.
     page.evaluate(HOLD_REQUESTS)

@@ -118,6 +118,13 @@ def test_a_tdms_test_comes_in_without_the_group_that_has_no_time(lab, importer, 
     assert read(lab.folder / "tests" / "T-1" / "record.toml")["constants"] == {"barometer": "99,1 kPa"}
 
 
+def test_a_table_without_times_or_modes_is_refused_with_a_cure_that_works(tmp_path):
+    cell = Cell(tmp_path)
+    cell.profile(files={"zeros": None, "air": {"file": "{id}.air.csv"}})
+    air = cell.write("T-1.air.csv", "fuel_temperature [degC]\n20\n21\n")
+    assert "Have the profile read none of its columns" in text_of(Importer.of(cell.lab.folder).drop(cell.export(), air))
+
+
 def test_no_unit_basis_or_order_of_a_date_is_guessed(lab, importer):
     page = importer.send(open_form(importer), {"column.torque": "Load"}, save="")
     assert page.status_code == 422

@@ -86,7 +86,7 @@ class Correction(Sitting):
         outline.hide("corrective_action")
         return outline
 
-    def _find_unit(self, stated: dict[str, str], channel: str) -> str:
+    def _find_unit(self, stated: dict[str, Any], channel: str) -> str:
         """That of the range which a calibration or a check is of."""
         ranges = self.lab.instrument(stated.get("instrument", "")).ranges(channel) if channel else []
         own = [one for one in ranges if str(one) == stated.get("full_scale")]

@@ -103,8 +103,9 @@ def test_a_technician_is_offered_no_field_that_only_a_reviewer_can_save(lab):
     family.add(20)
     family.add(21, under=())
     before = family.waive("family.unlisted", "T2").keys["deviations"]
-    typed = typed_in(client.get(address).text)
-    assert not [name for name in typed if name.startswith("approved_by")]
+    page = client.get(address)
+    typed = typed_in(page.text)
+    assert "Approved by" not in text_of(page)
     client.post(address, typed.to_dict(flat=False) | {"operator": "Another", "why": "Misspelt"})
     assert (family.keys["operator"], family.keys["deviations"]) == ("Another", before)
     for one, is_offered in ((client, False), (Client.of(lab.folder), True)):

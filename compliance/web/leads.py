@@ -88,7 +88,7 @@ def _lead_to(file: str, lines: str, name: str | None) -> Iterator[Lead]:
         other = records.get(file) or next((one for one in records.values() if one.id == file), None)
         name, of = (other.name, f" of {other.label}") if other else (None, "")
     if name and lines.startswith("[corrective_action"):
-        yield Lead(f"Open the corrective action{of}", url_for("changes.corrective_action", name=name))
+        yield Lead(f"Open the corrective action{of}", url_for("decisions.corrective_action", name=name))
     elif name:
         yield Lead(f"Fill in {_name_keys(_list_keys(lines))}{of}", url_for("entry.edit", name=name))
 

@@ -31,7 +31,7 @@ KEPT_FOR_REVIEWERS = {
     "accounts.index",
     "setup.start",
     "mending.mend",
-    "changes.withdraw",
+    "decisions.withdraw",
     "keys.new",
     "reviews.sign",
     "reports.sign",

@@ -123,7 +123,7 @@ def test_the_live_verdict_is_that_of_the_saved_record_with_the_labs_policy(bench
     assert "Propane recovery 98.5 % Margin 0.5" in panel
     bench.policy("cvs.propane", max="1 %")
     assert tab.judge()[0] == "fail"
-    assert tab.save().request.path == technician.address("changes.corrective_action", name=SAVED)
+    assert tab.save().request.path == technician.address("decisions.corrective_action", name=SAVED)
     assert check_record(bench.folder / SAVED).evaluation.verdict == "fail"
     keys = keys_in(bench, SAVED)
     assert (keys["date"], keys["constants"]["sample_time"]) == (datetime(2008, 3, 12, 9, 30), "5 min")

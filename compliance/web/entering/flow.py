@@ -131,7 +131,7 @@ def find_next_page(name: str, result: Result | None) -> str:
     record = result.evaluation.record if result else None
     is_open = isinstance(record, Calibration) and not (record.corrective_action or record.void)
     has_failed = is_open and result and casts_doubt(result.evaluation.findings)
-    return url_for("changes.corrective_action" if has_failed else "results.show", name=name)
+    return url_for("decisions.corrective_action" if has_failed else "results.show", name=name)
 
 
 def _show(sitting: Sitting, status: int = 200, **context: Any) -> ResponseReturnValue:

@@ -1,6 +1,5 @@
 """The accounts with which people log in to a lab's web application. They are kept outside the lab."""
 
-import hashlib
 import os
 import secrets
 import threading
@@ -12,6 +11,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from werkzeug.security import check_password_hash, generate_password_hash
 
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed, printable
 from compliance.records.names import find_listed_name
@@ -53,7 +53,7 @@ class _AccountsFile(BaseModel):
 def find_private_folder(lab: Path) -> Path:
     """Where this computer keeps what must stay out of a lab's folder: its accounts, keys and drafts."""
     config = find_config_folder()
-    folder = config / "labs" / hashlib.sha256(os.fsencode(lab.resolve())).hexdigest()[:16]
+    folder = config / "labs" / digest_of(os.fsencode(lab.resolve()))[:16]
     if folder.resolve().is_relative_to(lab.resolve()):
         raise InputError(
             f"{config} would keep passwords and keys, and it is inside the lab. Give the lab a folder of its own, or "

@@ -11,9 +11,9 @@ from pathlib import Path, PurePath
 
 from compliance.actions.imports import blame_export, find_like
 from compliance.actions.open_lab import look_at
-from compliance.actions.saving import Edit, digest_of, require_inside, save_files
+from compliance.actions.saving import Edit, require_inside, save_files
 from compliance.actions.waiting_exports import Drop, WaitingFile
-from compliance.base.bundle import Bundle
+from compliance.base.bundle import Bundle, digest_of
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.evaluation.evaluator import Evaluator

@@ -8,7 +8,8 @@ from typing import Any
 from compliance.actions.history import require_reason
 from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
-from compliance.actions.saving import ConflictError, Edit, digest_of, save_files
+from compliance.actions.saving import ConflictError, Edit, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
 from compliance.lab.corrective_actions import ActionState, follow_up, may_find_valid

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from compliance.actions.accounts import find_private_folder
-from compliance.actions.saving import digest_of
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.records.words import fold_name
 from compliance.store.atomic_write import write_whole

@@ -7,7 +7,8 @@ from typing import Any
 
 from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
-from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.actions.saving import Edit, save_files
+from compliance.base.bundle import digest_of
 from compliance.evaluation.load import read_record
 from compliance.importing.filing import choose_folder
 from compliance.importing.record_text import write_keys

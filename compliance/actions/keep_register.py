@@ -13,7 +13,8 @@ from compliance.actions.accounts import LONGEST_NAME
 from compliance.actions.files import FileInMemory
 from compliance.actions.lab_history import open_history
 from compliance.actions.register import read_lab_file
-from compliance.actions.saving import Edit, changing, digest_of, place_in, save_files
+from compliance.actions.saving import Edit, changing, place_in, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some, printable
 from compliance.evaluation.load import read_lab

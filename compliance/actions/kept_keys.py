@@ -14,7 +14,8 @@ from asn1crypto import pem
 from compliance.actions.accounts import find_private_folder, require_long_enough
 from compliance.actions.files import FileInMemory
 from compliance.actions.keys import read_certificates
-from compliance.actions.saving import Edit, changing, digest_of, save_files
+from compliance.actions.saving import Edit, changing, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.names import find_listed_name, is_same_person

@@ -1,6 +1,5 @@
 """The signed reports in a lab's folder `reports`. One that is there is never replaced."""
 
-import hashlib
 import json
 import os
 import re
@@ -21,6 +20,7 @@ from compliance.actions.shown import NotAsShownError, mark_for_report
 from compliance.actions.sign import approve_report
 from compliance.actions.verify import VerifyOptions
 from compliance.actions.verify_in_lab import find_people
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some
 from compliance.findings.finding import Verdict
@@ -282,7 +282,7 @@ def _read(pdf: bytes) -> KeptReport | None:
     if not signers:
         return None
     return KeptReport(
-        hashlib.sha256(pdf).hexdigest(),
+        digest_of(pdf),
         manifest.report,
         manifest.record,
         result.id,

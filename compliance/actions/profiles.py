@@ -11,7 +11,8 @@ from typing import Any
 import tomlkit
 
 from compliance.actions.inspect import recall_cell
-from compliance.actions.saving import Edit, digest_of, place_in, save_files
+from compliance.actions.saving import Edit, place_in, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import name_some
 from compliance.importing.drafting.profile import draft_profile

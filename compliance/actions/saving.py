@@ -4,7 +4,6 @@ A `note` is the product's own words for what was done. A `reason` is only ever w
 answers an audit.
 """
 
-import hashlib
 import os
 import threading
 from collections.abc import Collection, Iterator, Sequence
@@ -16,6 +15,7 @@ from compliance.actions.authority import require_authority
 from compliance.actions.entering import enter_seen, now
 from compliance.actions.history import has_history, start_history
 from compliance.actions.lab_files import LabFiles
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.size_limits import require_size
 from compliance.base.wording import as_typed
@@ -33,7 +33,6 @@ __all__ = [
     "ConflictError",
     "Edit",
     "changing",
-    "digest_of",
     "enter_remark",
     "give_history",
     "place_in",
@@ -66,10 +65,6 @@ class ConflictError(InputError):
 
     def __reduce__(self) -> tuple[type["ConflictError"], tuple[Sequence[str]]]:
         return ConflictError, (self.names,)
-
-
-def digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def save_files(lab: Path, edits: Sequence[Edit], by: str, note: str = "", *, reason: str = "") -> None:

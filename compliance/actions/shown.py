@@ -1,10 +1,10 @@
 """What somebody was shown before they signed, so that they sign nothing else."""
 
-import hashlib
 import json
 from dataclasses import dataclass
 
 from compliance.actions.check import Checked
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import listed, name_some
 from compliance.evaluation.evaluator import Evaluator
@@ -27,7 +27,7 @@ def mark_for_review(checked: Checked) -> str:
     )
     findings = sorted((finding.id, finding.subject, finding.status) for finding in evaluation.findings)
     shown = [subject.model_dump(), findings, sorted(map(str, checked.doubts))]
-    return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()
+    return digest_of(json.dumps(shown, sort_keys=True).encode())
 
 
 def mark_for_report(checked: Checked) -> str:

@@ -1,12 +1,11 @@
 """What lies in a lab's folder and escapes its audit: hidden records, renamed records, and data with no record."""
 
-import hashlib
 import os
 from collections.abc import Collection, Iterator
 from itertools import groupby
 from pathlib import Path
 
-from compliance.base.bundle import beside
+from compliance.base.bundle import beside, digest_of
 from compliance.base.wording import name_some
 from compliance.findings import Finding, Status
 from compliance.lab.audit.answers import IDENTITY
@@ -25,7 +24,7 @@ def find_hidden(survey: Survey, top: Path, known_digests: Collection[str]) -> It
             continue
         name = hidden.relative_to(top).as_posix()
         labels = {path.relative_to(top).as_posix(): _label_of(path, content) for path, content in records.items()}
-        unknown = sorted({digest for digest in map(_digest_of, records.values()) if digest not in known_digests})
+        unknown = sorted({digest for digest in map(digest_of, records.values()) if digest not in known_digests})
         ids = tuple(dict.fromkeys(labels.values()))
         finding = Finding(
             "audit.history.skipped",
@@ -35,7 +34,7 @@ def find_hidden(survey: Survey, top: Path, known_digests: Collection[str]) -> It
             action="Move the records back among the others.",
             evidence=(
                 *({"record": label, "path": path} for path, label in labels.items()),
-                {IDENTITY: _digest_of(os.fsencode(" ".join([name, *unknown])))},
+                {IDENTITY: digest_of(os.fsencode(" ".join([name, *unknown])))},
             ),
             records=ids,
             anomaly=True,
@@ -58,12 +57,12 @@ def find_unnamed(
         for path in paths:
             row = {"path": path.relative_to(top).as_posix()}
             if content := read_if_a_record(path):
-                is_an_editors_backup = folder in with_records and _digest_of(content) in known_digests
+                is_an_editors_backup = folder in with_records and digest_of(content) in known_digests
                 if not is_an_editors_backup:
                     labels.append(_label_of(path, content))
-                    evidence.append(row | {IDENTITY: _digest_of(content)})
+                    evidence.append(row | {IDENTITY: digest_of(content)})
             elif could_be_data(path) and not ((other := spellings.get(str(path).lower())) and other.samefile(path)):
-                evidence.append(row | {IDENTITY: _digest_of(os.fsencode(row["path"]))})
+                evidence.append(row | {IDENTITY: digest_of(os.fsencode(row["path"]))})
         if evidence:
             message = f"No record names {name_some(row['path'] for row in evidence)}, so the audit did not judge that."
             if labels:
@@ -93,7 +92,3 @@ def find_unimported(lab_records: LabRecords) -> Iterator[Concern]:
 def _label_of(path: Path, content: bytes) -> str:
     summary = summarize_record(name_by_content(content), content)
     return (summary and summary.id) or path.name
-
-
-def _digest_of(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import islice
 
-from compliance.actions.lab_reading import read_content
+from compliance.actions.lab_reading import read_content, read_in_lab, read_register
 from compliance.actions.open_lab import LabView
-from compliance.actions.saving import place_in
 from compliance.base.bundle import Bundle
 from compliance.base.errors import InputError
-from compliance.evaluation.load import read_lab, read_record
+from compliance.evaluation.load import read_record
 from compliance.evaluation.result import Evaluation, evaluation_of
 from compliance.findings import Finding
 from compliance.importing.filing import choose_folder
@@ -33,7 +32,6 @@ from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.points import Column, list_columns, read_points
 from compliance.scaffolds.registered import Subject, list_range_keys, outline_of_instrument
 from compliance.scaffolds.request import MODELS, Request, choose
-from compliance.store.files import read_file
 
 MOST_SHOWN = 5
 # How far back to look for them among an instrument's other ranges.
@@ -82,18 +80,6 @@ def _rank_limit(finding: Finding) -> tuple[int, int, float]:
     # A correlation has 1 as its best value, and not 0.
     room = 1 - room if finding.id.endswith(".r2") else room
     return finding.status.rank, finding.id.count("."), (finding.margin or 0) / (room or 1)
-
-
-def read_register(view: LabView) -> tuple[Lab, tuple[str, ...]]:
-    """The lab's register, or else an empty one and what is wrong with it. Readings are taken in either case."""
-    try:
-        return read_lab(LAB_FILE, view.lab_records.bundle.files[LAB_FILE]), ()
-    except InputError as error:
-        return Lab(), error.sentences
-
-
-def read_in_lab(view: LabView, name: str) -> bytes:
-    return read_file(place_in(view.folder, name), name)
 
 
 def start_record(view: LabView, request: Request, subject: Subject | None, like: str | None = None) -> Start:

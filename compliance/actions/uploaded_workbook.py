@@ -15,8 +15,9 @@ from compliance.actions.keep_register import examine
 from compliance.actions.lab_files import LabFiles
 from compliance.actions.open_lab import look_at
 from compliance.actions.register import read_typed_changes
-from compliance.actions.saving import Edit, changing, digest_of, require_inside, save_files
+from compliance.actions.saving import Edit, changing, require_inside, save_files
 from compliance.actions.typed_records import require_past
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.evaluation.load import read_lab
 from compliance.importing.filed import FiledRecords

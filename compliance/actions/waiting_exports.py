@@ -1,6 +1,5 @@
 """Exports that were dropped in the browser. They wait outside the lab until somebody confirms their import."""
 
-import hashlib
 import re
 import secrets
 import shutil
@@ -14,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from compliance.actions.accounts import find_private_folder
 from compliance.actions.files import FileInMemory
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.store.atomic_write import write_whole
 from compliance.store.files import has_content, read_file
@@ -123,7 +123,7 @@ class Drop:
         new: dict[Path, FileInMemory] = {}
         twice = []
         for upload in uploads:
-            path = self.folder / hashlib.sha256(upload.name.casefold().encode()).hexdigest()[:16]
+            path = self.folder / digest_of(upload.name.casefold().encode())[:16]
             if path not in new and not path.with_suffix(".name").exists():
                 new[path] = upload
             elif new[path].content == upload.content if path in new else has_content(path, upload.content):

@@ -15,6 +15,10 @@ from compliance.base.errors import InputError
 UNOPENED = b"cannot be opened"
 
 
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
 def beside(record: str, file: str) -> str:
     """Returns the name, in a bundle, of a file that a record refers to."""
     return posixpath.normpath(posixpath.join(posixpath.dirname(record), file))
@@ -59,7 +63,7 @@ class Bundle:
 
     @cached_property
     def digests(self) -> Mapping[str, str]:
-        return {name: hashlib.sha256(content).hexdigest() for name, content in self.files.items()}
+        return {name: digest_of(content) for name, content in self.files.items()}
 
     def beside_record(self, file: str) -> bytes:
         """Returns the content of a file that the record refers to."""

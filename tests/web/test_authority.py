@@ -13,7 +13,8 @@ import pytest
 from compliance.actions.accounts import Account, Role
 from compliance.actions.authority import Visitor, acting_as
 from compliance.actions.register import CellRequest, set_up_cell
-from compliance.actions.saving import Edit, digest_of, save_files
+from compliance.actions.saving import Edit, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.importing.filing import choose_folder
 from compliance.web.logins import Logins

@@ -1,12 +1,12 @@
 """The values that waiting exports lack, as the fields of their page, and the import's sentences in a page's words."""
 
-import hashlib
 import re
 from collections.abc import Iterable
 
 from werkzeug.datastructures import MultiDict
 
 from compliance.actions.bringing_in import Plan
+from compliance.base.bundle import digest_of
 from compliance.records.kinds import KINDS
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.placeholders import PLACEHOLDER
@@ -83,7 +83,7 @@ def _name_origin(origin: str) -> str:
 
 def name_part(export: str) -> str:
     """What the fields of one main export begin with."""
-    return "e" + hashlib.sha256(export.encode()).hexdigest()[:8]
+    return "e" + digest_of(export.encode())[:8]
 
 
 def make_inputs(plan: Plan, given: dict[str, str], lab: Lab, insists: bool) -> list[Input]:

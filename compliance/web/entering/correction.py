@@ -10,9 +10,10 @@ from typing import Any
 from flask import url_for
 from werkzeug.datastructures import MultiDict
 
-from compliance.actions.saving import Edit, digest_of
-from compliance.actions.typed_records import ask_as_in, evaluate_unsaved, find_holder, read_in_lab
-from compliance.base.bundle import beside
+from compliance.actions.lab_reading import read_in_lab
+from compliance.actions.saving import Edit
+from compliance.actions.typed_records import ask_as_in, evaluate_unsaved, find_holder
+from compliance.base.bundle import beside, digest_of
 from compliance.base.errors import InputError
 from compliance.findings import Status
 from compliance.importing.record_text import IMPORTED

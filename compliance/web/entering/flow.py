@@ -10,8 +10,9 @@ from flask import abort, flash, g, jsonify, redirect, render_template, request, 
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
-from compliance.actions.saving import ConflictError, changing, digest_of, save_files
+from compliance.actions.saving import changing, save_files
 from compliance.actions.typed_records import Result
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.lab.tests_in_doubt import casts_doubt
 from compliance.records.calibration import Calibration
@@ -20,6 +21,7 @@ from compliance.web.access import visitor
 from compliance.web.entering.correction import Correction
 from compliance.web.entering.sitting import Sitting, Typed
 from compliance.web.files import list_uploads
+from compliance.web.refusals import status_of
 from compliance.web.site import site, view
 
 # Makes the form from what is typed and from the arguments of its address.
@@ -59,7 +61,7 @@ def answer(open_form: Opener) -> ResponseReturnValue:
         sitting = open_form(g.get("typed") or request.form.copy(), request.args)
         _keep(sitting)
         sitting.form.problems += error.sentences
-        return _show(sitting, 409 if isinstance(error, ConflictError) else 422)
+        return _show(sitting, status_of(error))
 
 
 def _open_with_uploads(open_form: Opener) -> Sitting:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
-from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,8 +14,9 @@ from werkzeug.datastructures import MultiDict
 
 from compliance.actions.drafts import Draft, Drafts
 from compliance.actions.files import FileInMemory
+from compliance.actions.lab_reading import read_register
 from compliance.actions.saving import Edit
-from compliance.actions.typed_records import Result, evaluate_unsaved, is_yet_to_come, list_results, read_register
+from compliance.actions.typed_records import Result, evaluate_unsaved, is_yet_to_come, list_results
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
 from compliance.evaluation.load import find_wrong_choices
@@ -30,6 +30,7 @@ from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS, MAP
 from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import LAB_FILE
+from compliance.records.names import number_names
 from compliance.records.reading.document import entry_of, key_parts, path_of
 from compliance.records.reading.form_files import may_be_a_record
 from compliance.records.reading.parse import read_document
@@ -190,8 +191,7 @@ class Sitting(ABC):
         if may_be_a_record(upload.name, upload.content):
             raise InputError(f"{upload.name} could be taken for a record, so it cannot be attached. Save it as a PDF.")
         plain = PurePosixPath(re.sub(r"[^\w.+() -]", "-", upload.name).strip(". ")[-100:].lstrip(". "))
-        names = (f"{plain.stem}{f'-{number}' * (number > 1)}{plain.suffix}" for number in count(1))
-        name = next(name for name in names if not self.is_taken(name))
+        name = next(name for name in number_names(plain.stem, plain.suffix) if not self.is_taken(name))
         self.drafts.attach(self.key, name, upload.content)
         self.typed.setlist(field, [*part.texts, name] if part.shape.items else [name])
 

@@ -7,9 +7,10 @@ from flask import flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from compliance.actions.files import FileInMemory
-from compliance.actions.saving import ConflictError, Edit, changing, digest_of, require_inside, save_files
-from compliance.actions.typed_records import Result, evaluate_unsaved, find_holder, is_free, read_in_lab, require_past
-from compliance.base.bundle import beside
+from compliance.actions.lab_reading import read_in_lab
+from compliance.actions.saving import ConflictError, Edit, changing, require_inside, save_files
+from compliance.actions.typed_records import Result, evaluate_unsaved, find_holder, is_free, require_past
+from compliance.base.bundle import beside, digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.evaluation.load import read_record

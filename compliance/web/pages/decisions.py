@@ -10,7 +10,8 @@ from compliance.actions.accounts import Role
 from compliance.actions.changes import compare_with_seen
 from compliance.actions.decisions import VOID, Correction, Ruling, read_keys, void_record, withdraw_void
 from compliance.actions.lab_reading import read_content
-from compliance.actions.saving import ConflictError, digest_of
+from compliance.actions.saving import ConflictError
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.lab.tests_in_doubt import casts_doubt
 from compliance.records.calibration import CorrectiveAction

@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 from compliance.actions.accounts import Role
 from compliance.actions.drafts import Draft, Drafts
 from compliance.actions.import_workbook import is_a_workbook_to_import
-from compliance.actions.typed_records import ask_as_in, find_main_limit, read_in_lab, read_register
+from compliance.actions.lab_reading import read_in_lab, read_register
+from compliance.actions.typed_records import ask_as_in, find_main_limit
 from compliance.actions.uploaded_workbook import take_workbook
 from compliance.base.errors import InputError
 from compliance.base.patience import NotReadyError

@@ -11,8 +11,8 @@ from compliance.actions import families
 from compliance.actions.accounts import Role
 from compliance.actions.families import USES, Candidate
 from compliance.actions.lab_reading import read_content
-from compliance.actions.saving import digest_of
 from compliance.actions.typed_records import is_free, propose_ids
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
 from compliance.importing.record_text import write_keys

@@ -12,7 +12,7 @@ from compliance.actions.keep_register import (
     open_lab_file,
     replace_lab_file,
 )
-from compliance.actions.saving import digest_of
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.lab.history.differences import find_differences
 from compliance.records.lab import LAB_FILE

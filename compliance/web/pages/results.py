@@ -10,7 +10,7 @@ from typing import Any
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from compliance.actions.typed_records import read_in_lab
+from compliance.actions.lab_reading import read_in_lab
 from compliance.base.errors import InputError
 from compliance.base.wording import place
 from compliance.findings import Finding

@@ -12,7 +12,8 @@ import pytest
 import compliance
 from compliance.actions.entering import enter_checked
 from compliance.actions.lab_history import open_history
-from compliance.actions.saving import ConflictError, Edit, digest_of, save_files
+from compliance.actions.saving import ConflictError, Edit, save_files
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
 from compliance.lab.lab_records import LabRecords

@@ -40,6 +40,10 @@ class Part:
         return "f-" + re.sub(r"\s", "_", self.name)
 
     @property
+    def dotted(self) -> str:
+        return ".".join(self.path)
+
+    @property
     def is_blank(self) -> bool:
         raise NotImplementedError
 

@@ -28,7 +28,8 @@ from compliance.scaffolds.outline import Outline
 from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.points import Column, describe_points, list_columns, merge_points, read_points
 from compliance.scaffolds.request import Request, choose
-from compliance.web.entering.sitting import Sitting, Typed, list_asked_keys
+from compliance.web.entering.asks import list_asked_keys
+from compliance.web.entering.sitting import Sitting, Typed
 from compliance.web.field_parts import Group, Input
 from compliance.web.site import view
 

@@ -96,7 +96,7 @@ def _put_aside(open_form: Opener, action: str) -> ResponseReturnValue:
         sitting.close()
         flash("The draft is discarded.")
         return redirect(sitting.address, 303)
-    wanted = sitting.not_shown if action == "more" else []
+    wanted = sitting.asks.not_shown if action == "more" else []
     for dotted in wanted:
         sitting.typed.add(":ask", dotted)
     sitting.keep()

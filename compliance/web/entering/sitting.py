@@ -20,18 +20,17 @@ from compliance.actions.typed_records import Result, evaluate_unsaved, is_yet_to
 from compliance.base.bundle import beside
 from compliance.base.errors import InputError
 from compliance.evaluation.load import find_wrong_choices
-from compliance.findings import Finding, Status
+from compliance.findings import Status
 from compliance.importing.open_keys import list_analyzer_units
 from compliance.instruments.prior import PriorCalibration
 from compliance.lab.check_keys import CheckKey
 from compliance.records.base import Record
-from compliance.records.dotted_keys import locate
 from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS, MAP
 from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import number_names
-from compliance.records.reading.document import entry_of, key_parts, path_of
+from compliance.records.reading.document import entry_of, path_of
 from compliance.records.reading.form_files import may_be_a_record
 from compliance.records.reading.parse import read_document
 from compliance.records.summary import read_text_value
@@ -43,6 +42,7 @@ from compliance.scaffolds.outlines import EVIDENCE
 from compliance.scaffolds.points import MOST_POINTS, Column, count_rows, write_points
 from compliance.scaffolds.request import procedures_with
 from compliance.web.access import visitor
+from compliance.web.entering.asks import Asks, is_key
 from compliance.web.field_parts import Input, Part
 from compliance.web.fields import Form
 from compliance.web.site import view
@@ -276,48 +276,14 @@ class Sitting(ABC):
         return self.grid_error == _NO_READINGS
 
     @property
-    def to_fill(self) -> list[Part]:
-        """The blank fields that the record or its findings ask for."""
-        keys = {dotted for finding in self._findings for dotted in self.list_keys(finding)}
-        blank = [part for part in self.form.parts if part.is_missing or (isinstance(part, Input) and part.is_blank)]
-        wanted = [part for part in blank if _plain(part) in keys]
-        # A finding names one way to a value, such as the CVS's flow, where the form may ask for the readings behind it.
-        tables = {part.path[:-1] for part in wanted if not part.is_asked}
-        instead = [
-            part for part in blank if part.is_asked and part.path[:-1] in tables - {()} and not part.title and part.key
-        ]
-        wanted = [*instead, *(part for part in wanted if part.is_asked or not instead)]
-        return [part for part in blank if part.is_missing or any(part is one for one in wanted)]
+    def asks(self) -> Asks:
+        findings = self.result.evaluation.findings if self.result else ()
+        return Asks(self.form, [finding for finding in findings if finding.status is not Status.PASS])
 
     def calls_for(self, table: Part) -> bool:
         """Whether a table has a field that is asked for, changed or wrong."""
         parts = (part for _, part in table.walk())
-        return any(one.error or _plain(one) in self.asked or getattr(one, "is_touched", False) for one in parts)
-
-    @property
-    def not_shown(self) -> list[str]:
-        """The keys that findings ask for, and that have no field yet."""
-        shown = set(map(_plain, self.form.parts))
-        wanted = (dotted for finding in self._findings for dotted in self.list_keys(finding))
-        return [dotted for dotted in dict.fromkeys(wanted) if dotted not in shown]
-
-    @property
-    def remarks(self) -> list[Finding]:
-        """The findings that are not passes, worst first, but for those that only ask for a blank field."""
-        blank = {_plain(part) for part in self.form.parts if part.is_blank}
-        return [
-            finding
-            for finding in sorted(self._findings, key=lambda finding: finding.status.rank)
-            if finding.status is not Status.MISSING or not blank.intersection(self.list_keys(finding))
-        ]
-
-    @property
-    def _findings(self) -> list[Finding]:
-        findings = self.result.evaluation.findings if self.result else ()
-        return [finding for finding in findings if finding.status is not Status.PASS]
-
-    def list_keys(self, finding: Finding) -> list[str]:
-        return list_asked_keys(self.form.keys["kind"], finding)
+        return any(one.error or one.dotted in self.asked or getattr(one, "is_touched", False) for one in parts)
 
     @property
     def earlier(self) -> list[Result]:
@@ -328,25 +294,3 @@ class Sitting(ABC):
             key = CheckKey.of(PriorCalibration(self.result.summary, self.result.evaluation))
         instrument = read_text_value(keys.get("instrument"))
         return list_results(view(), instrument, replace(key, kind=keys["kind"]), self.name) if instrument else []
-
-
-def list_asked_keys(kind: str, finding: Finding) -> list[str]:
-    """The dotted keys that a finding would have its own record give."""
-    table, keys = "", []
-    for line in finding.add.splitlines() if finding.add_to == "the record" else ():
-        if line.startswith("["):
-            table = f"{line.partition(']')[0].strip('[')}."
-        elif "=" in line:
-            keys.append(".".join(key_parts(table + line.partition("=")[0])))
-    return [dotted for dotted in keys if is_key(kind, dotted)]
-
-
-def is_key(kind: str, dotted: str) -> bool:
-    try:
-        return ".".join(path_of(locate(KINDS[kind], dotted)[0])) == dotted
-    except ValueError:
-        return False
-
-
-def _plain(part: Part) -> str:
-    return ".".join(part.path)

@@ -1,6 +1,5 @@
 """The use case `review`: a second person signs what records hold, and all that they rest on."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from compliance.actions.files import AnyPath, name_of
 from compliance.actions.keys import Signing
 from compliance.actions.lab_history import LabHistory, open_history
 from compliance.actions.shown import NotAsShownError, mark_for_review
+from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
 from compliance.base.wording import as_typed, quoted
@@ -130,4 +130,4 @@ def _require_as_shown(lab_records: LabRecords, records: Iterable[tuple[RecordSum
 
 
 def _name_file(signed: bytes, summary: RecordSummary, lab: Path) -> Path:
-    return lab / REVIEWS_FOLDER / f"{stem_for(summary.label)}_{hashlib.sha256(signed).hexdigest()[:10]}{REVIEW_SUFFIX}"
+    return lab / REVIEWS_FOLDER / f"{stem_for(summary.label)}_{digest_of(signed)[:10]}{REVIEW_SUFFIX}"

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -105,18 +106,19 @@ def parse_day(typed: str | None, field: str) -> date | None:
 def make_password_prompt(key: str | None) -> Callable[[], str | None]:
     """A function that gives the password in the environment, or else asks for it if there is a terminal."""
     question = "PIN of the token" if key and key.startswith("pkcs11:") else f"Password of {key or 'your own key'}"
+    return partial(ask_password, PASSWORD_VARIABLE, question)
 
-    def ask() -> str | None:
-        if password := os.environ.get(PASSWORD_VARIABLE):
-            return password
-        if not (sys.stdin and sys.stdin.isatty()):
-            return None
-        pause()
-        password = str(typer.prompt(question, hide_input=True, err=True))
-        announce("Working")
+
+def ask_password(variable: str, question: str, twice: bool = False) -> str | None:
+    """The password in that variable of the environment, or else the answer at the terminal if there is one."""
+    if password := os.environ.get(variable):
         return password
-
-    return ask
+    if not (sys.stdin and sys.stdin.isatty()):
+        return None
+    pause()
+    password = str(typer.prompt(question, hide_input=True, confirmation_prompt=twice, err=True))
+    announce("Working")
+    return password
 
 
 def flag_of(field: str) -> str:

@@ -1,6 +1,5 @@
 """A lab's records in memory. The next state of the lab is made from the last, by reading only what has changed."""
 
-import hashlib
 import posixpath
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from functools import cached_property
 from os.path import isfile
 from pathlib import Path
 
-from compliance.base.bundle import UNOPENED, Bundle, IndexedFiles, beside
+from compliance.base.bundle import UNOPENED, Bundle, IndexedFiles, beside, digest_of
 from compliance.base.errors import InputError
 from compliance.evaluation.evaluator import Evaluator
 from compliance.evaluation.result import Evaluation
@@ -165,7 +164,7 @@ class HeldLab:
     def digest_of(self, name: str) -> str:
         """The SHA-256 of a file of the bundle."""
         table = self._tables.get(name) or _Table()
-        table.digest = table.digest or hashlib.sha256(self.lab_records.bundle.files[name]).hexdigest()
+        table.digest = table.digest or digest_of(self.lab_records.bundle.files[name])
         return table.digest
 
     def lacks_a_file_of(self, name: str) -> bool:

@@ -1,20 +1,19 @@
 """`compliance account`."""
 
-import os
-import sys
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from compliance.base.errors import InputError
-from compliance.base.progress import pause
-from compliance.cli.options import LabPath, input_errors
+from compliance.cli.options import LabPath, ask_password, input_errors
 
 PASSWORD_VARIABLE = "COMPLIANCE_ACCOUNT_PASSWORD"
 
 
 class _Role(StrEnum):
+    """The roles of `actions.accounts`, which is too slow to import for `--help`."""
+
     AUDITOR = "auditor"
     TECHNICIAN = "technician"
     REVIEWER = "reviewer"
@@ -54,9 +53,6 @@ def account(
 
 
 def _ask_password() -> str:
-    if password := os.environ.get(PASSWORD_VARIABLE):
+    if password := ask_password(PASSWORD_VARIABLE, "New password", twice=True):
         return password
-    if not (sys.stdin and sys.stdin.isatty()):
-        raise InputError(f"There is no terminal to ask for the password. Put it in {PASSWORD_VARIABLE}.")
-    pause()
-    return str(typer.prompt("New password", hide_input=True, confirmation_prompt=True, err=True))
+    raise InputError(f"There is no terminal to ask for the password. Put it in {PASSWORD_VARIABLE}.")

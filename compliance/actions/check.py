@@ -45,13 +45,13 @@ class Checked:
         return keys | ({"doubts": [doubt.to_model().to_json() for doubt in self.doubts]} if self.doubts else {})
 
 
-def check_record(record: Records, lab: AnyPath | None = None) -> Checked:
+def check_record(record: Records, lab: AnyPath | None = None, uncertainty: bool = False) -> Checked:
     """Check one record. Bad input raises nothing: its verdict is "unreadable"."""
-    return next(check_records([record], lab))
+    return next(check_records([record], lab, uncertainty=uncertainty))
 
 
 def check_records(
-    records: Iterable[Records], lab: AnyPath | None = None, enters_unreadable: bool = True
+    records: Iterable[Records], lab: AnyPath | None = None, enters_unreadable: bool = True, uncertainty: bool = False
 ) -> Iterator[Checked]:
     """Check each record, in order. A bad record does not stop the others.
 
@@ -88,7 +88,8 @@ def check_records(
             if isinstance(outcome, InputError):
                 yield Checked(Evaluation.unreadable(name_of(record), outcome))
             else:
-                checked = add_tests_in_doubt(record, evaluations.pop(0), folders, read_lab)
+                evaluation = replace(evaluations.pop(0), states_uncertainty=uncertainty)
+                checked = add_tests_in_doubt(record, evaluation, folders, read_lab)
                 yield replace(checked, not_entered=not_entered, lab=folder_of_lab(*outcome))
 
 

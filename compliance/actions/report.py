@@ -62,6 +62,8 @@ class ReportOptions:
     """The report that this one replaces: its id as text, or its PDF."""
     reason: str | None = None
     """Why that report is replaced."""
+    full: bool = False
+    """Whether a PDF or a web page adds the traces, every check and the working."""
 
 
 @dataclass(frozen=True)
@@ -146,10 +148,10 @@ def issue_report(
         if case is None:
             raise InputError(*map(source.revealed, checked.evaluation.errors), fields=checked.evaluation.error_fields)
         # The path as it was given stays out of the report.
-        reported = replace(checked.evaluation, path=bundle.record)
+        reported = replace(checked.evaluation, path=bundle.record, states_uncertainty=True)
         if suffix == ".pdf":
             signer = signer or stack.enter_context(signing.unlock())
-        imprint = _make_imprint(replaced, standing, is_printed=signer is not None)
+        imprint = _make_imprint(replaced, standing, options.full, is_printed=signer is not None)
         if signer:
             signatory = replace(signer.signatory, timestamped=bool(signing.timestamp_url))
             report = Report(reported, imprint, own_templates(case), signatory, not options.digests_only)
@@ -174,11 +176,12 @@ def issue_report(
     )
 
 
-def _make_imprint(replaced: Replaced | None, standing: Standing, is_printed: bool) -> Imprint:
+def _make_imprint(replaced: Replaced | None, standing: Standing, full: bool, is_printed: bool) -> Imprint:
     # A reason in the history cannot be respelled, so it must not keep a PDF from being made.
     spell = fonts.spell_out if is_printed else printable
     reviews, remarks = (tuple(map(spell, sentences)) for sentences in (standing.reviews, standing.remarks))
-    return Imprint.new(replaced).model_copy(update={"history": standing.heads, "reviews": reviews, "remarks": remarks})
+    stated = {"history": standing.heads, "reviews": reviews, "remarks": remarks, "full": full}
+    return Imprint.new(replaced).model_copy(update=stated)
 
 
 def require_suitable_options(suffix: str, options: ReportOptions) -> None:

@@ -18,11 +18,39 @@ class JsonModel(BaseModel):
         return self.model_dump(exclude_unset=True)
 
 
+class ContributionJson(JsonModel):
+    """One line of an uncertainty budget."""
+
+    source: str = Field(description="What may be in error.")
+    instrument: str = Field(description="The instrument, cylinder or fuel batch. It may be empty.")
+    size: float = Field(description="The source's standard uncertainty.")
+    unit: str = Field(description="The unit of that size.")
+    basis: str = Field(description="Where the size comes from, for a person.")
+    stated: bool = Field(description="Whether the lab's records give the size. If not, it is a generous stand-in.")
+    degrees_of_freedom: float | None = Field(description="Those of the size. Null stands for infinitely many.")
+    contribution: float = Field(description="The standard uncertainty that it gives the result, in the result's unit.")
+    share: float = Field(description="Its share of the result's variance, in percent.")
+
+
+class UncertaintyJson(JsonModel):
+    """A result's uncertainty, by the GUM."""
+
+    expanded: float = Field(description="The expanded uncertainty for about 95 %, in the result's unit.")
+    coverage_factor: float = Field(description="The multiple of the combined standard uncertainty that it is.")
+    complete: bool = Field(description="Whether the lab's records state the size of every source.")
+    budget: list[ContributionJson] = Field(description="The sources, with the largest contribution first.")
+    not_stated: list[str] = Field(description="For a person, what the records lack for a complete budget.")
+    left_out: list[str] = Field(description="For a person, what even a complete budget does not cover.")
+
+
 class QuantityJson(JsonModel):
     """A calculated number with its unit."""
 
     value: float = Field(description="The number, unrounded.")
     unit: str = Field(description="Its unit. It is empty for a count or a ratio.")
+    uncertainty: UncertaintyJson | None = Field(
+        default=None, description="In a report or if asked for, for a test's results, a Kv and a propane recovery."
+    )
 
 
 class IntervalJson(JsonModel):

@@ -1,7 +1,7 @@
 """The immutable outcome for one record, from which the terminal, the JSON and the report are all written."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
@@ -20,6 +20,8 @@ from compliance.records.base import Record
 from compliance.records.kinds import TEST
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.uncertainty.budget import Uncertainties, Uncertainty
+from compliance.uncertainty.estimate import estimate_uncertainties
 
 JSON_FORMAT: Final = 1
 
@@ -38,6 +40,8 @@ class Evaluation:
     """Why the record is unreadable, if it is."""
     error_fields: tuple[str, ...] = ()
     """The arguments of the use case that would cure the errors, as in `InputError.fields`."""
+    states_uncertainty: bool = False
+    """Whether its results are given with their uncertainties, which take time to work out."""
 
     @classmethod
     def unreadable(cls, path: str, error: InputError, record: Record | None = None) -> "Evaluation":
@@ -46,6 +50,12 @@ class Evaluation:
     @property
     def calculation(self) -> Calculation | None:
         return self.case.calculation if self.case else None
+
+    @property
+    def uncertainties(self) -> Uncertainties:
+        return (
+            self.case.remembered(estimate_uncertainties) if self.case and self.states_uncertainty else Uncertainties()
+        )
 
     @property
     def verdict(self) -> Verdict:
@@ -142,6 +152,8 @@ class Evaluation:
         }
         if case:
             keys["results"] = _result_keys(case.calculation.results)
+            for name, uncertainty in self.uncertainties.results.items():
+                keys["results"][name]["uncertainty"] = _uncertainty_keys(uncertainty, self.uncertainties.left_out)
             keys["intervals"] = [
                 {"name": mode.interval.name, "results": _result_keys(mode.results)}
                 for mode in case.calculation.intervals
@@ -190,6 +202,31 @@ def finding_json(finding: Finding) -> dict[str, Any]:
 
 def _result_keys(values: Mapping[str, Value]) -> dict[str, Any]:
     return {name: {"value": float(value.number), "unit": value.unit} for name, value in values.items() if value.known}
+
+
+def _uncertainty_keys(uncertainty: Uncertainty, left_out: Sequence[str]) -> dict[str, Any]:
+    budget = [
+        {
+            "source": line.source.name,
+            "instrument": line.source.instrument,
+            "size": line.source.size,
+            "unit": line.source.unit,
+            "basis": line.source.basis,
+            "stated": line.source.need is None,
+            "degrees_of_freedom": number_json(line.source.degrees_of_freedom),
+            "contribution": abs(line.standard),
+            "share": 100 * uncertainty.share_of(line),
+        }
+        for line in uncertainty.budget
+    ]
+    return {
+        "expanded": uncertainty.expanded,
+        "coverage_factor": uncertainty.coverage_factor,
+        "complete": uncertainty.complete,
+        "budget": budget,
+        "not_stated": [f"{need.problem} {need.action}" for need in uncertainty.not_stated],
+        "left_out": left_out,
+    }
 
 
 def _finding_keys(finding: Finding) -> dict[str, Any]:

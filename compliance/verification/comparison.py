@@ -104,8 +104,10 @@ def compare_other_keys(signed: SignedResult, today: SignedResult) -> Iterator[Di
         yield from compare_json(key, stated, (today.model_extra or {}).get(key))
     parts = {**_collect_values(signed), **{f"interval {interval.name}": interval for interval in signed.intervals}}
     for name, part in parts.items():
-        for key, stated in (part.model_extra or {}).items():
-            yield from compare_json(f"{name}: {key}", stated, None)
+        stated = part.model_extra or {}
+        recomputed = (today.results[name].model_extra if name in today.results else None) or {}
+        for key in stated | recomputed:
+            yield from compare_json(f"{name}: {key}", stated.get(key), recomputed.get(key))
 
 
 def compare_json(name: str, old: Any, new: Any) -> list[Difference]:

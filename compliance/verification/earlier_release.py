@@ -25,6 +25,7 @@ from compliance.verification.signed import SignedFinding, SignedResult
 RETIRED_CHECKS = ("data.dropout.samples",)
 # The last release that gave a record a result which it did not have before.
 LAST_NEW_RESULT = Version("0.8.0")
+FIRST_WITH_UNCERTAINTY = Version("0.13.0")
 RESULT_KEYS = ResultJson.model_fields
 STANDARDS = {f"standard.{pollutant}" for pollutant in RESULT_LABELS}
 

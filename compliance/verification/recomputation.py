@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from itertools import zip_longest
 from textwrap import shorten
 
@@ -48,7 +49,8 @@ def recompute(
     # The same code had all of its own checks, whatever the manifest lists.
     unchanged = {check.id for check in installed.checks if is_same_code and check.run.__module__.startswith("checks.")}
     registry = installed if is_earlier else installed.only({*manifest.checks, *unchanged})
-    evaluation = _evaluate(bundle, manifest, registry)
+    states_uncertainty = not is_earlier or release >= earlier_release.FIRST_WITH_UNCERTAINTY
+    evaluation = replace(_evaluate(bundle, manifest, registry), states_uncertainty=states_uncertainty)
     if evaluation.errors or evaluation.case is None:
         _note_unreadable(verification, release, is_earlier, evaluation)
         return None

@@ -12,6 +12,7 @@ def check(
     lab: LabFolder = None,
     as_json: AsJson = False,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List the checks that pass, too.")] = False,
+    uncertainty: Annotated[bool, typer.Option("--uncertainty", help="Give each result's uncertainty.")] = False,
 ) -> None:
     """Validate records and calculate their results.
 
@@ -25,7 +26,7 @@ def check(
     verdicts = []
     in_doubt = 0
     not_entered: dict[str, None] = {}
-    for checked in check_records(records, lab):
+    for checked in check_records(records, lab, uncertainty=uncertainty):
         verdicts.append(checked.evaluation.verdict)
         in_doubt += bool(checked.doubts)
         not_entered |= dict.fromkeys(checked.not_entered)

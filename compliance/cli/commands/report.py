@@ -27,6 +27,7 @@ def report(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="A .pdf (signed), .html, .xlsx or .json file.")
     ],
+    full: Annotated[bool, typer.Option("--full", help="Add the traces, every check and the working.")] = False,
     key: Key = None,
     role: Role = None,
     timestamp: TimestampUrl = None,
@@ -54,7 +55,7 @@ def report(
     destination = Destination(output, force)
     with input_errors():
         signing = Signing(key, role, timestamp, make_password_prompt(key), chain or (), crl or (), fetch_revocation)
-        options = ReportOptions(signing, digests_only, _parse_file_or_id(replaces), reason)
+        options = ReportOptions(signing, digests_only, _parse_file_or_id(replaces), reason, full)
         issued = make_report(record, output.suffix, options, lab, destination)
         save_document(issued.document, destination)
     print_evaluation(issued.evaluation, verbose=False, in_doubt=issued.in_doubt, doubts=issued.doubts)

@@ -60,6 +60,8 @@ class Imprint(_Model):
     """Sentences on the record's reviews."""
     remarks: tuple[str, ...] = ()
     """Sentences on what was open in the lab, such as a doubt on a test. Its inputs do not show these."""
+    full: bool = True
+    """Whether the pages list the checks that pass, too, as they all did before this key was written."""
 
     @classmethod
     def new(cls, replaces: Replaced | None = None) -> "Imprint":

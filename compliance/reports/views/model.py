@@ -248,6 +248,8 @@ class ReportView:
     """None on a web page, which is not signed."""
     embeds_inputs: bool
     """Whether the input files are embedded in the PDF, and not only their digests."""
+    is_full: bool
+    """Whether it was asked to add the traces, every check and the working."""
     logo: str
     """The lab's logo as a `data:` address, or empty."""
     styles: str
@@ -294,6 +296,8 @@ class ReportView:
     """The modes, phases or calibration points. For a family, its tests; for an audit, its records."""
     cycle: tuple[Element, ...] = ()
     """For a test, how the engine followed its cycle."""
+    uncertainty: tuple[Element, ...] = ()
+    """The results' uncertainties, with their budgets."""
     traces: tuple[Figure, ...]
     """Each log's channels over time."""
     instruments: tuple[Element, ...] = ()

@@ -61,7 +61,7 @@ def build_view(
 
 def build_short_view(evaluation: Evaluation, case: AnyCase, remarks: tuple[str, ...]) -> ReportView:
     """The view without what only a document needs, for a page that leads to traces and equations by links."""
-    imprint = Imprint.new().model_copy(update={"remarks": remarks})
+    imprint = Imprint.new().model_copy(update={"remarks": remarks, "full": False})
     return _complete_view(_start_view(evaluation, case, imprint), evaluation, case)
 
 
@@ -78,6 +78,7 @@ def _start_view(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Repo
         replaces=Reissue(replaced.id, replaced.reason, replaced.sha256 or "") if replaced else None,
         signer=None,
         embeds_inputs=False,
+        is_full=imprint.full,
         logo="",
         styles="",
         verdict=evaluation.verdict.value,

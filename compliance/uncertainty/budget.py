@@ -1,0 +1,90 @@
+"""An uncertainty budget, and how its lines combine."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from compliance.quantities.values import Need
+
+COVERAGE_PROBABILITY = 0.9545
+
+
+@dataclass(frozen=True)
+class Source:
+    """One cause of error, which is independent of all the others. It is the same error in every sample and mode."""
+
+    instrument: str
+    """The id of the instrument, cylinder or fuel batch, or empty."""
+    name: str
+    """What may be in error, such as "NOx span gas" or "torque, offset"."""
+    size: float
+    """Its standard uncertainty."""
+    unit: str
+    basis: str
+    """Where the size comes from, such as "certificate SIM-3403, 1 % at k = 2"."""
+    degrees_of_freedom: float = math.inf
+    need: Need | None = None
+    """What would state it, if the records do not. `size` is then a generous stand-in."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """One line of a budget."""
+
+    source: Source
+    standard: float
+    """How far the result moves, in its own unit, when the source is in error by its standard uncertainty."""
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The uncertainty of one result."""
+
+    unit: str
+    budget: tuple[Contribution, ...]
+    """The largest contribution is first."""
+
+    @property
+    def combined(self) -> float:
+        return math.hypot(*(line.standard for line in self.budget))
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """The effective number, by Welch and Satterthwaite (GUM G.2b)."""
+        doubt = sum(self.share_of(line) ** 2 / line.source.degrees_of_freedom for line in self.budget)
+        return 1 / doubt if doubt else math.inf
+
+    @property
+    def coverage_factor(self) -> float:
+        """Student's t (GUM G.6.4), which is 2 for many degrees of freedom."""
+        from scipy.special import stdtrit
+
+        return round(float(stdtrit(self.degrees_of_freedom, (1 + COVERAGE_PROBABILITY) / 2)), 2)
+
+    @property
+    def expanded(self) -> float:
+        return self.coverage_factor * self.combined
+
+    @property
+    def not_stated(self) -> list[Need]:
+        return list(dict.fromkeys(line.source.need for line in self.budget if line.source.need))
+
+    @property
+    def complete(self) -> bool:
+        return not self.not_stated
+
+    def share_of(self, line: Contribution) -> float:
+        """A line's share of the variance."""
+        return (line.standard / self.combined) ** 2 if line.standard else 0.0
+
+
+@dataclass(frozen=True)
+class Uncertainties:
+    """Those of one record."""
+
+    results: Mapping[str, Uncertainty] = field(default_factory=dict)
+    """By the result's name."""
+    finals: Mapping[str, Uncertainty] = field(default_factory=dict)
+    """By pollutant, that of the figure which is compared with the standard, in the standard's unit."""
+    left_out: tuple[str, ...] = ()
+    """What no budget of this kind of record covers, in phrases."""

@@ -70,7 +70,7 @@ def prepare_works(folder: Path, groups: Collection[str], tests: Collection[str])
             works.append(Work(f"check, {what}", ("check", test), "PASS", EXPECTATIONS, 1.5))
         if "report" in groups:
             report = ("report", test, "-o", folder / "report.pdf", "--force")
-            works.append(Work(f"signed report, {what}", report, "PASS", EXPECTATIONS, 2.5))
+            works.append(Work(f"signed report, {what}", report, "PASS", EXPECTATIONS, 3))
     if "long" in groups:
         works += _prepare_long_logs(folder, tests)
     return works

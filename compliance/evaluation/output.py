@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, SkipValidation
 
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
+from compliance.uncertainty.conformity import Statement
 
 
 class JsonModel(BaseModel):
@@ -51,6 +52,16 @@ class QuantityJson(JsonModel):
     uncertainty: UncertaintyJson | None = Field(
         default=None, description="In a report or if asked for, for a test's results, a Kv and a propane recovery."
     )
+
+
+class ConformityJson(JsonModel):
+    """A final result with its uncertainty, beside its standard. It changes no verdict."""
+
+    value: float = Field(description="The result with its factors applied, unrounded.")
+    unit: str = Field(description="The unit of the standard.")
+    expanded: float = Field(description="The result's expanded uncertainty.")
+    guard_band: float = Field(description="That uncertainty, or the multiple of it that the lab's policy sets.")
+    statement: Statement | None = Field(description="The statement by ILAC G8. It is null if the budget is incomplete.")
 
 
 class IntervalJson(JsonModel):
@@ -175,6 +186,9 @@ class ResultJson(JsonModel):
         default_factory=RestsOnJson, description="The deviations and declarations that the verdict rests on, if any."
     )
     results: dict[str, QuantityJson] = Field(description="The results, by name. A test's are before deterioration.")
+    conformity: dict[str, ConformityJson] = Field(
+        default_factory=dict, description="Where results have their uncertainty, by pollutant with a standard."
+    )
     intervals: list[IntervalJson] = Field(description="The results of each mode, phase or calibration point.")
     findings: list[FindingJson] = Field(description="What the checks found.")
     notes: list[str] = Field(description="The choices, and the readings of the rule, that bear on the results.")

@@ -21,6 +21,7 @@ from compliance.records.kinds import TEST
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.uncertainty.budget import Uncertainties, Uncertainty
+from compliance.uncertainty.conformity import GUARD_BAND, Conformity, list_conformities
 from compliance.uncertainty.estimate import estimate_uncertainties
 
 JSON_FORMAT: Final = 1
@@ -56,6 +57,17 @@ class Evaluation:
         return (
             self.case.remembered(estimate_uncertainties) if self.case and self.states_uncertainty else Uncertainties()
         )
+
+    @property
+    def conformities(self) -> dict[str, Conformity]:
+        """By pollutant, each final result with its uncertainty beside its standard."""
+        guard_band = self.case.lab.policy.guard_band if self.case else None
+        return {one.pollutant: one for one in list_conformities(self.findings, self.uncertainties, guard_band)}
+
+    @property
+    def misses_guard_band(self) -> bool:
+        """Whether a result meets its standard, but is not shown to clear the lab's guard band."""
+        return any(finding.is_under(GUARD_BAND) for finding in self.with_status(Status.WARN, Status.WAIVED))
 
     @property
     def verdict(self) -> Verdict:
@@ -160,6 +172,8 @@ class Evaluation:
                 if mode.results
             ]
             keys |= case.calculation.more_json()
+        if conformities := self.conformities:
+            keys["conformity"] = {pollutant: _conformity_keys(one) for pollutant, one in conformities.items()}
         if self.not_shown:
             keys["not_checked"] = self.not_shown
         if rests_on := self.rests_on:
@@ -226,6 +240,16 @@ def _uncertainty_keys(uncertainty: Uncertainty, left_out: Sequence[str]) -> dict
         "budget": budget,
         "not_stated": [f"{need.problem} {need.action}" for need in uncertainty.not_stated],
         "left_out": left_out,
+    }
+
+
+def _conformity_keys(conformity: Conformity) -> dict[str, Any]:
+    return {
+        "value": conformity.unrounded,
+        "unit": conformity.finding.unit,
+        "expanded": conformity.uncertainty.expanded,
+        "guard_band": conformity.guard_band,
+        "statement": conformity.statement,
     }
 
 

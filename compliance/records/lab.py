@@ -259,6 +259,12 @@ class Policy(Model):
         "Whether standard deviations divide by n - 1 or by n", default="sample"
     )
     drop_unchoked_points: bool = set_up("Whether a venturi calibration's unchoked points are dropped", default=True)
+    guard_band: float | None = set_up(
+        "A guard band under each emission standard, as a multiple of the expanded uncertainty, such as 1",
+        default=None,
+        gt=0,
+        le=10,
+    )
     days_to_enter: int = set_up(
         "How many days after its date a record may reach the history, before an audit asks why", default=7, ge=0
     )

@@ -21,6 +21,7 @@ STATUS_WORDS = {
 # The longest prefix that fits a finding's id gives its subject.
 SUBJECTS = {
     "Emission standards": ("standard", "averaging", "deterioration", "engine"),
+    "The lab's guard band": ("guard_band",),
     "Claimed results": ("claim",),
     "Instrument accuracy": ("instrument", "calibration.current", "calibration.change"),
     "CVS calibration": ("cvs", "calibration.current.cvs", "calibration.current.range"),
@@ -45,6 +46,7 @@ SUBJECTS = {
     "Deterioration factors": ("family.durability", "family.deterioration"),
     "Across the records": ("audit",),
 }
+NOT_CLEAR = "not clear of the lab's guard band"
 OTHER_SUBJECT = "Other checks"
 
 
@@ -72,6 +74,8 @@ def caveats(evaluation: Evaluation) -> list[str]:
     phrases = []
     if waived := evaluation.with_status(Status.WAIVED):
         phrases.append(f"with {counted(len(waived), 'approved deviation')}")
+    if evaluation.misses_guard_band:
+        phrases.append(NOT_CLEAR)
     if evaluation.is_declared:
         phrases.append("as declared")
     return [*phrases, *resting_on(evaluation)]

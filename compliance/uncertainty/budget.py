@@ -26,6 +26,10 @@ class Source:
     need: Need | None = None
     """What would state it, if the records do not. `size` is then a generous stand-in."""
 
+    @property
+    def group(self) -> str:
+        return self.instrument or self.name
+
 
 @dataclass(frozen=True)
 class Contribution:
@@ -72,6 +76,14 @@ class Uncertainty:
     @property
     def complete(self) -> bool:
         return not self.not_stated
+
+    @property
+    def shares_by_instrument(self) -> dict[str, float]:
+        """Each instrument's share of the variance, largest first. A source of no instrument stands for itself."""
+        shares: dict[str, float] = {}
+        for line in self.budget:
+            shares[line.source.group] = shares.get(line.source.group, 0) + self.share_of(line)
+        return dict(sorted(shares.items(), key=lambda pair: -pair[1]))
 
     def share_of(self, line: Contribution) -> float:
         """A line's share of the variance."""

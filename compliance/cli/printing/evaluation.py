@@ -82,6 +82,10 @@ def print_evaluation(
             _print_family(case.calculation)
         else:
             _print_results(case.calculation)
+        if evaluation.states_uncertainty:
+            from compliance.cli.printing.uncertainty import print_uncertainty
+
+            print_uncertainty(evaluation, verbose)
         if isinstance(case.record, Maintenance) and not verbose:
             print_findings("Its effect", [finding for finding in evaluation.findings if finding.id == "maintenance"])
         if verbose:

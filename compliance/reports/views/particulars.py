@@ -26,10 +26,6 @@ from compliance.reports import finding_groups
 from compliance.reports.views.elements import join_stated, stated
 from compliance.rules.traits import Trait
 
-DECISION_RULE = (
-    "Simple acceptance: a value conforms if it is within its limit, with no guard band for measurement uncertainty. "
-    "An emission result is first deteriorated and rounded as the rule asks. A check that lacks evidence never passes."
-)
 SAMPLINGS = {
     "raw-fuel": "raw, by fuel flow",
     "raw-air": "raw, by air flow",

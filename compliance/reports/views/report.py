@@ -30,7 +30,8 @@ from compliance.reports.views.calibrations import describe_reference, identify_c
 from compliance.reports.views.elements import BREAK, facts, join_stated, paragraph, quiet, section, separated, strong
 from compliance.reports.views.findings import describe_findings, describe_gap, describe_groups
 from compliance.reports.views.model import Element, Facts, Figure, Reissue, ReportView, Result, Section, Signer
-from compliance.reports.views.particulars import DECISION_RULE, gather_particulars
+from compliance.reports.views.particulars import gather_particulars
+from compliance.reports.views.uncertainty import describe_decision_rule, describe_uncertainty
 
 # A longer statement does not fit in a cell, and gets a paragraph.
 LONGEST_FACT = 240
@@ -100,7 +101,8 @@ def _start_view(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Repo
         calibration_figures=(),
         notes=_gather_notes(evaluation),
         particulars=(),
-        decision_rule=DECISION_RULE,
+        decision_rule=describe_decision_rule(case),
+        uncertainty=describe_uncertainty(evaluation, imprint.full),
         unchecked=evaluation.unchecked,
         inputs=(),
         derivation=(),
@@ -132,6 +134,8 @@ def _qualify_verdict(evaluation: Evaluation, case: AnyCase) -> str:
         words.append("void")
     if evaluation.with_status(Status.WAIVED):
         words.append("with approved deviations")
+    if evaluation.misses_guard_band:
+        words.append(finding_groups.NOT_CLEAR)
     if evaluation.is_declared:
         words.append("as declared")
     elif "declared" in evaluation.rests_on:

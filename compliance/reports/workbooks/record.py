@@ -20,9 +20,11 @@ from compliance.reports.evidence.release import product_version
 from compliance.reports.views.audit import CAUTION
 from compliance.reports.views.elements import NOT_STATED, stated
 from compliance.reports.views.instruments import list_instruments
-from compliance.reports.views.particulars import DECISION_RULE, gather_particulars
+from compliance.reports.views.particulars import gather_particulars
+from compliance.reports.views.uncertainty import describe_decision_rule
 from compliance.reports.workbooks.audit import list_audit_sheets
 from compliance.reports.workbooks.family import list_family_sheets
+from compliance.reports.workbooks.uncertainty import list_uncertainty_sheets
 
 UNSIGNED = (
     "This workbook is an unsigned copy. The signed PDF is the report. The results relate only to the item tested."
@@ -50,6 +52,7 @@ def workbook(evaluation: Evaluation, imprint: Imprint) -> bytes:
             "Instruments": _instrument_rows(evaluation),
             "Particulars": _particular_rows(evaluation, case),
         }
+    sheets |= list_uncertainty_sheets(evaluation)
     sheets["Inputs"] = [("File", "SHA-256"), *case.bundle.digests.items()]
     return book_of(sheets, case.record.id, imprint.issued)
 
@@ -80,7 +83,7 @@ def _summary_rows(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> It
     if imprint.replaces:
         yield "Replaces", f"{imprint.replaces.id}: {imprint.replaces.reason}"
     yield "Standing", UNSIGNED
-    yield "Decision rule", DECISION_RULE
+    yield "Decision rule", describe_decision_rule(case)
     if evaluation.unchecked:
         yield "Not checked", evaluation.unchecked
     yield from (("Note", note) for note in (record.notes, *evaluation.notes) if note)

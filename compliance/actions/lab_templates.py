@@ -31,7 +31,7 @@ def require_complete_page(evaluation: Evaluation, html: str) -> None:
     _require_nothing_absent([*absent, *(f'"{row}"' for row in rows if squeezed(row) not in body)])
 
 
-def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered) -> None:
+def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered, is_full: bool) -> None:
     reader, result = opened(rendered.pdf), evaluation.to_json()
     try:
         document = Document(read_pages(reader.root, Painter()), list(rendered.boxes.values()))
@@ -39,7 +39,16 @@ def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered) -> None:
         _refuse(f"{error}.")
     signed = SignedResult.model_validate_json(json.dumps(result))
     typed = gather_typed_text(evaluation.case.bundle.files) if evaluation.case else ""
-    found = examine(document, Expected(signed, headline_of(result), typed, has_own_layout=True, has_own_fonts=True))
+    expected = Expected(
+        signed,
+        headline_of(result),
+        typed,
+        has_own_layout=True,
+        has_own_fonts=True,
+        is_short=not is_full,
+        names_reservations=True,
+    )
+    found = examine(document, expected)
     _require_nothing_absent(found.absent)
     if problems := [*overlays.forbidden(reader), *found.contradictions]:
         _refuse(problems[0])

@@ -204,6 +204,9 @@ def require_suitable_options(suffix: str, options: ReportOptions) -> None:
             f"A {suffix} report is not signed: only a PDF is signed. Write one, or leave out what is for signing."
         )
         raise InputError(sentence, fields=fields)
+    if suffix in (".xlsx", ".json") and options.full:
+        sentence = f"A {suffix} report has one form, with every check. Only a .pdf or .html report can be made full."
+        raise InputError(sentence, fields=("full",))
     if suffix == ".json" and options.replaces:
         sentence = "JSON has no place for a reissue. Write a .pdf file, or leave out the report that it replaces."
         raise InputError(sentence, fields=("replaces",))
@@ -235,7 +238,7 @@ def _make_pdf(report: Report, signer: Identity, signing: Signing) -> bytes:
     rendered = render_pdf(html, attachments)
     if report.templates:
         require_remarks(report.imprint, html)
-        require_verifiable_pdf(report.evaluation, rendered)
+        require_verifiable_pdf(report.evaluation, rendered, report.imprint.full)
     announce("Signing")
     return certify(rendered, signer, signing.options, signing.trust)
 

@@ -33,6 +33,7 @@ from compliance.verification.recomputation import parse_release
 from compliance.verification.signed import SignedResult
 
 MOST_QUOTED = 5
+FIRST_WITH_SHORT_REPORTS = Version("0.13.0")
 FONT_FACE = "@font-face"
 PICTURE = re.compile(r"<img|<svg|data:image|gradient\(")
 
@@ -146,7 +147,17 @@ def _expect(
         # What the records say is not known, so they could quote any verdict.
         typed = list(map(verdict_line, Verdict))
     has_own_fonts = any(FONT_FACE in text for text in templates.values())
-    return Expected(signed, headline, " ".join(typed), bool(templates) or is_later, has_own_fonts, unsigned)
+    has_short_form = parse_release(manifest) >= FIRST_WITH_SHORT_REPORTS
+    return Expected(
+        signed,
+        headline,
+        " ".join(typed),
+        bool(templates) or is_later,
+        has_own_fonts,
+        unsigned,
+        is_short=has_short_form and not manifest.report.full,
+        names_reservations=has_short_form,
+    )
 
 
 def _describe_absent(absent: list[str]) -> Iterator[str]:

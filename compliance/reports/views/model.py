@@ -250,6 +250,8 @@ class ReportView:
     """Whether the input files are embedded in the PDF, and not only their digests."""
     is_full: bool
     """Whether it was asked to add the traces, every check and the working."""
+    is_annex: bool = False
+    """Whether it goes inside a family's package, without a letterhead, a verdict's banner or signatures."""
     logo: str
     """The lab's logo as a `data:` address, or empty."""
     styles: str
@@ -290,6 +292,8 @@ class ReportView:
     """The findings that an approved deviation waives."""
     warnings: tuple[FindingRow, ...]
     """The findings to note, which do not change the verdict."""
+    reservations: tuple[Element, ...] = ()
+    """The names of the findings that rest on a declaration, and of the rules that are unconfirmed."""
     figures: tuple[Figure, ...]
     """The pictures of the results."""
     details: tuple[Element, ...] = ()

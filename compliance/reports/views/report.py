@@ -31,6 +31,7 @@ from compliance.reports.views.elements import BREAK, facts, join_stated, paragra
 from compliance.reports.views.findings import describe_findings, describe_gap, describe_groups
 from compliance.reports.views.model import Element, Facts, Figure, Reissue, ReportView, Result, Section, Signer
 from compliance.reports.views.particulars import gather_particulars
+from compliance.reports.views.reservations import describe_reservations
 from compliance.reports.views.uncertainty import describe_decision_rule, describe_uncertainty
 
 # A longer statement does not fit in a cell, and gets a paragraph.
@@ -51,12 +52,16 @@ def build_view(
         embeds_inputs=embeds_inputs,
         logo=encode_logo(case),
         styles=styles,
-        traces=tuple(draw_traces(case, evaluation.findings)),
-        calibration_figures=_draw_calibrations(evaluation, case),
         particulars=tuple(_describe_particulars(evaluation, case)),
         inputs=tuple(case.bundle.digests.items()),
-        derivation=tuple(_describe_derivation(case)),
     )
+    if imprint.full:
+        view = replace(
+            view,
+            traces=tuple(draw_traces(case, evaluation.findings)),
+            calibration_figures=_draw_calibrations(evaluation, case),
+            derivation=tuple(_describe_derivation(case)),
+        )
     return _complete_view(view, evaluation, case)
 
 
@@ -96,6 +101,7 @@ def _start_view(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Repo
         gaps=tuple(map(describe_gap, finding_groups.gaps(evaluation.findings))),
         deviations=describe_findings(evaluation.with_status(Status.WAIVED)),
         warnings=describe_findings(evaluation.with_status(Status.WARN)),
+        reservations=tuple(describe_reservations(evaluation)),
         figures=(*draw_margins(case), *draw_points(case)),
         traces=(),
         calibration_figures=(),

@@ -28,6 +28,10 @@ class Expected:
     """Those that only today's release gives. The pages need not show them, but may show no others in their place."""
     has_own_pictures: bool = False
     """Whether the user has read the lab's templates, and they have a picture."""
+    is_short: bool = False
+    """Whether the pages need not list the findings that pass."""
+    names_reservations: bool = False
+    """Whether the release that drew them names the declarations and the unconfirmed limits in the summary."""
 
 
 @dataclass
@@ -45,7 +49,9 @@ def examine(document: Document, expected: Expected) -> Examination:
     found.absent += verdict.describe_absence(document, headline.verdict)
     found.absent += results.list_absent_results(document, headline, is_own)
     found.absent += results.list_absent_modes(document, headline, is_own)
-    found.absent += results.list_absent_findings(document, signed, is_own)
+    found.absent += results.list_absent_findings(document, signed, is_own, expected.is_short)
+    if expected.names_reservations:
+        found.absent += results.list_absent_reservations(document, signed, is_own)
     found.contradictions += verdict.describe_recolouring(document, signed.verdict, is_own)
     found.contradictions += verdict.describe_other_verdicts(document, signed.verdict, expected.typed, is_own)
     found.contradictions += results.describe_other_results(document, headline, expected.unsigned_results)
@@ -84,7 +90,9 @@ def _relies_on_another_font(document: Document, expected: Expected, letterhead: 
             return True
     text = Text(list_pieces([first]))
     rows = [(headline.verdict,), *headline.results.values(), *headline.standards.values(), *headline.modes]
-    rows += (cells for finding in signed.findings for cells in results.list_forms(finding, signed.kind))
+    rows += (
+        cells for finding in signed.findings for cells in results.list_forms(finding, signed.kind, expected.is_short)
+    )
     return any(not piece.run.is_shipped for cells in rows for match in text.find(*cells) for piece in match.pieces)
 
 

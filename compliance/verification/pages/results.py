@@ -3,21 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import takewhile
+from textwrap import shorten
 
 from compliance.base.wording import printable
 from compliance.findings import Status
 from compliance.reports.finding_groups import STATUS_WORDS
 from compliance.reports.headline import STATUS_COLOURS, Headline, badge_word
+from compliance.reports.reservations import TITLES, name_by_topic
 from compliance.verification.pages.colours import PAPER, is_green, to_hex
 from compliance.verification.pages.document import Document
-from compliance.verification.pages.text import Match, Placed, Text, is_level, is_reordered, list_pieces
+from compliance.verification.pages.text import BODY, Match, Placed, Text, is_level, is_reordered, list_pieces
 from compliance.verification.pages.verdict import has_its_colours
 from compliance.verification.signed import SignedFinding, SignedResult
 
 TEXT_COLOURS = ("#111111", "#444444", "#000000")
-# In points. The product prints its results at 8.5.
+# In points. The product prints its results at 7.5 or more.
 SMALLEST_RESULT = 7
+LONGEST_QUOTED = 200
 _STATUSES = {badge_word(status): status for status in STATUS_COLOURS}
 _TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
 
@@ -72,16 +75,31 @@ def list_absent_modes(document: Document, headline: Headline, has_own_layout: bo
                 yield _quote(cells)
 
 
-def list_absent_findings(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
+def list_absent_findings(
+    document: Document, signed: SignedResult, has_own_layout: bool, is_short: bool
+) -> Iterator[str]:
     """Quote each finding that is not shown. A lab may leave one out, but may not hide one that it draws."""
     text = document.text if has_own_layout else document.body
     for finding in signed.findings:
-        for cells in list_forms(finding, signed.kind):
+        for cells in list_forms(finding, signed.kind, is_short):
             matches = list(text.find(*cells))
             is_due = bool(matches) or not (has_own_layout or is_reordered("".join(cells)))
             if is_due and not any(_is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches):
                 yield _quote(cells)
                 break
+
+
+def list_absent_reservations(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
+    """Quote each declaration and unconfirmed limit that the summary does not name, on the same terms as findings."""
+    text = document.text if has_own_layout else Text(p for p in document.summary_pieces if BODY.meets(p.run.body))
+    for mark, title in TITLES.items():
+        topics = name_by_topic(finding for finding in signed.findings if getattr(finding, mark, False))
+        if topics and signed.kind != "audit":
+            words = printable(" ".join((title, *map(" ".join, topics))))
+            matches = list(text.find(words))
+            is_due = bool(matches) or not (has_own_layout or is_reordered(words))
+            if is_due and not any(_is_plainly_shown(one, [words], has_own_layout, is_a_row=False) for one in matches):
+                yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
 
 
 def list_absent_records(document: Document, signed: SignedResult) -> Iterator[str]:
@@ -124,9 +142,10 @@ def describe_false_tallies(document: Document, signed: SignedResult) -> Iterator
     """Hold the summary's table of checks against the findings. Their grouping may differ between releases."""
     counts: Counter[str] = Counter()
     pieces = document.summary_pieces
-    for badge, tally in pairwise(pieces):
+    for index, badge in enumerate(pieces[:-1]):
+        tally = pieces[index + 1]
         if badge.run.text in _STATUSES and _TALLY.match(tally.run.text):
-            found = {word: int(count) for count, word in _TALLY.findall(tally.run.text)}
+            found = {word: int(count) for count, word in _TALLY.findall(_read_cell(pieces[index + 1 :]))}
             worst = min((status for status, word in STATUS_WORDS.items() if word in found), key=lambda one: one.rank)
             row = Match([[badge], [tally]], has_whole_numbers=True)
             is_coloured = has_its_colours(badge, worst, has_own_layout=False)
@@ -136,14 +155,25 @@ def describe_false_tallies(document: Document, signed: SignedResult) -> Iterator
         yield "The summary's table of checks does not show the statuses of the report's own findings."
 
 
-def list_forms(finding: SignedFinding, kind: str) -> list[tuple[str, ...]]:
-    """List the cells that show a finding: in the table of every check, and among the failures."""
+def list_forms(finding: SignedFinding, kind: str, is_short: bool = False) -> list[tuple[str, ...]]:
+    """List the cells that show a finding: among the failures, and in a full report's table of every check."""
     name, word, message = _name(finding), badge_word(finding.status), printable(getattr(finding, "message", ""))
     if kind == "audit":
         is_listed = finding.status is not Status.PASS and finding.id != "audit.records"
         return [(word, name), (message,)] if is_listed else []
-    failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
-    return [*failure, (name, word), *([(message,)] if message.strip() else [])]
+    said = [(message,)] if message.strip() else []
+    if not is_short:
+        failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
+        return [*failure, (name, word), *said]
+    if finding.status is Status.MISSING:
+        return [(word, message)]
+    return [] if finding.status is Status.PASS else [(word, name), *said]
+
+
+def _read_cell(pieces: Sequence[Placed]) -> str:
+    """Join the first run with the lines that go on under it."""
+    lines = takewhile(lambda piece: abs(piece.run.body.left - pieces[0].run.body.left) < 1, pieces)
+    return " ".join(piece.run.text for piece in lines)
 
 
 def _is_in_small_print(text: Text, cells: Sequence[str]) -> bool:

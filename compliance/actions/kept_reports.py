@@ -173,8 +173,8 @@ def issue_signed(lab: Path, record: str, options: ReportOptions, shown: str) -> 
     return Signed(name, tuple(cautions))
 
 
-def issue_unsigned(lab: Path, record: str, suffix: str) -> Unsigned:
-    issued = make_report(lab / record, suffix)
+def issue_unsigned(lab: Path, record: str, suffix: str, full: bool = False) -> Unsigned:
+    issued = make_report(lab / record, suffix, ReportOptions(full=full))
     assert issued.evaluation.record
     file = FileInMemory(stem_for(issued.evaluation.record.id) + suffix, issued.document.content)
     return Unsigned(file, record, issued.evaluation.verdict)

@@ -4,7 +4,7 @@ They are made from each finding's id and subject alone. Signed reports hold them
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Protocol
 
 # By the attribute that marks a finding.
@@ -25,21 +25,26 @@ class Named(Protocol):
 
 
 def name_by_topic(findings: Iterable[Named]) -> list[tuple[str, str]]:
-    """Each topic with its findings, such as "Conditions:" and "cold start (oil, coolant); intake air."."""
+    """Each topic with its findings, such as "Conditions:" and "cold start (oil, coolant); intake air.".
+
+    The words of an id say what a subject is of, unless the subject has them already.
+    """
     topics: dict[str, dict[str, dict[str, None]]] = {}
     for finding in findings:
         topic, *words = _split(finding.id.replace("calibration.current", "calibration")) or [finding.id]
-        topics.setdefault(topic, {}).setdefault(" ".join(words), {})[finding.subject] = None
-    return [
-        (f"{topic.capitalize()}:", "; ".join(_name(label, list(subjects)) for label, subjects in labels.items()) + ".")
-        for topic, labels in topics.items()
-    ]
+        said = "".join(_split(finding.subject))
+        label = " ".join(word for word in words if word not in said)
+        topics.setdefault(topic, {}).setdefault(label, {})[finding.subject] = None
+    return [(f"{topic.capitalize()}:", f"{'; '.join(_list_phrases(labels))}.") for topic, labels in topics.items()]
 
 
-def _name(label: str, subjects: list[str]) -> str:
-    """A label is left out where each subject says as much."""
-    is_needless = all(set(_split(label)) <= set(_split(subject)) for subject in subjects)
-    return ", ".join(subjects) if is_needless else f"{label} ({', '.join(subjects)})"
+def _list_phrases(labels: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    """Labels that have the same subjects share a phrase."""
+    sharing: dict[tuple[bool, str], list[str]] = {}
+    for label, subjects in labels.items():
+        sharing.setdefault((bool(label), ", ".join(subjects)), []).append(label)
+    for (is_labelled, named), shared in sharing.items():
+        yield f"{', '.join(shared)} ({named})" if is_labelled else named
 
 
 def _split(name: str) -> list[str]:

@@ -57,10 +57,9 @@ def describe_groups(findings: Iterable[Finding]) -> tuple[FindingGroup, ...]:
 
 
 def describe_gap(gap: finding_groups.Gap) -> Section:
-    lines = [
-        paragraph(badge(Status.MISSING), f" {message} ", Text(naming(findings), "remark"))
-        for message, findings in gap.entries
-    ]
+    messages = " ".join(message for message, _ in gap.entries)
+    names = naming(finding for _, findings in gap.entries for finding in findings)
+    lines = [paragraph(badge(Status.MISSING), f" {messages} ", Text(names, "remark"))]
     if gap.action:
         lines.append(paragraph(f"Next: {gap.action}", css_class="quiet"))
     lines += (paragraph(f"In the lab's folder, run: {command}", css_class="quiet") for command in gap.commands)

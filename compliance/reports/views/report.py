@@ -101,7 +101,7 @@ def _start_view(evaluation: Evaluation, case: AnyCase, imprint: Imprint) -> Repo
         gaps=tuple(map(describe_gap, finding_groups.gaps(evaluation.findings))),
         deviations=describe_findings(evaluation.with_status(Status.WAIVED)),
         warnings=describe_findings(evaluation.with_status(Status.WARN)),
-        reservations=tuple(describe_reservations(evaluation)),
+        reservations=tuple(describe_reservations(evaluation, case)),
         figures=(*draw_margins(case), *draw_points(case)),
         traces=(),
         calibration_figures=(),

@@ -166,7 +166,7 @@ def list_forms(finding: SignedFinding, kind: str, is_short: bool = False) -> lis
         failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
         return [*failure, (name, word), *said]
     if finding.status is Status.MISSING:
-        return [(word, message)]
+        return [(printable(finding.id),), *said]
     return [] if finding.status is Status.PASS else [(word, name), *said]
 
 

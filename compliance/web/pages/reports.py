@@ -66,11 +66,12 @@ def sign(name: str) -> ResponseReturnValue:
         if mark_for_report(view().check(name)) != shown:
             raise NotAsShownError.of(summary.label)
         replaces, reason = _read_reissue(summary)
-        options = ReportOptions(unlock_own_key(), "digests_only" in request.form, replaces, reason)
+        digests_only, full = (choice in request.form for choice in ("digests_only", "full"))
+        options = ReportOptions(unlock_own_key(), digests_only, replaces, reason, full)
     except InputError as error:
         return _show_choices(summary, place_error(error, (*KEY_FIELDS, "replaces", "reason"))), status_of(error)
     work = partial(kept_reports.issue_signed, site().lab.folder, name, options, shown)
-    typed = {key: request.form.get(key) or None for key in ("role", "digests_only", "replaces", "reason")}
+    typed = {key: request.form.get(key) or None for key in ("role", "full", "digests_only", "replaces", "reason")}
     back = url_for("reports.make", name=name, **typed)  # type: ignore[arg-type]
     return start_job(f"Signing the report of {summary.label}", work, "reports.signed", back)
 
@@ -78,10 +79,10 @@ def sign(name: str) -> ResponseReturnValue:
 @pages.post("/unsigned/<path:name>")
 @needs(Role.AUDITOR)
 def make_unsigned(name: str) -> ResponseReturnValue:
-    summary, suffix = record_called(name), request.form.get("format", "")
+    summary, suffix = record_called(name), request.form.get("format", ".html")
     if suffix not in UNSIGNED:
         abort(400, "Choose a web page, a workbook or JSON.")
-    work = partial(kept_reports.issue_unsigned, site().lab.folder, name, suffix)
+    work = partial(kept_reports.issue_unsigned, site().lab.folder, name, suffix, "full" in request.form)
     return start_job(f"Making the report of {summary.label}", work, "reports.unsigned", url_for(".make", name=name))
 
 

@@ -57,7 +57,7 @@ def check_records(
 
     An import takes back what cannot be read, and so keeps that out of the lab's history.
     """
-    folders = Folders(lab)
+    folders = Folders(lab, uncertainty)
     evaluator = Evaluator()
     total = length_hint(records)
     done = 0

@@ -32,7 +32,7 @@ def enter_checked(seen: Iterable[Seen], evaluator: Evaluator) -> list[str]:
     by_lab: dict[Path, list[Seen]] = {}
     for bundle, root, evaluation in seen:
         if (lab := folder_of_lab(bundle, root)) and may_have_history(lab):
-            by_lab.setdefault(lab, []).append((bundle, root, evaluation))
+            by_lab.setdefault(lab, []).append((bundle.essential, root, evaluation))
     problems = []
     for lab, of_lab in by_lab.items():
         try:

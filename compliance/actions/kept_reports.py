@@ -70,7 +70,7 @@ class KeptReport:
         if evaluation.verdict is not self.verdict:
             yield f"The record's verdict is now {evaluation.verdict.upper()}."
         if case := evaluation.case:
-            digests = case.bundle.digests
+            digests = case.bundle.essential.digests
             if changed := [name for name in digests if digests[name] not in self.inputs and name != case.bundle.lab]:
                 yield f"New or changed since it was issued: {name_some(changed)}."
             elif not self.inputs.issuperset(digests.values()):

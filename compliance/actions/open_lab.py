@@ -267,8 +267,10 @@ class OpenLab:
             return self._held
 
     def _evaluate(self, held: HeldLab, name: str) -> Evaluation:
+        behind = (file for file in held.lab_records.index.for_uncertainty(name, asked=True) if file in held.summaries)
         evaluation: Evaluation = self._evaluations.get(
-            held.memo_of(name), lambda: held.evaluator.evaluate([held.lab_records.bundle_of(name)])[0]
+            tuple(map(held.memo_of, (name, *behind))),
+            lambda: held.evaluator.evaluate([held.lab_records.bundle_of(name, uncertainty=True)])[0],
         )
         return evaluation
 

@@ -99,7 +99,7 @@ def make_report(
     """
     options = options or ReportOptions()
     require_suitable_options(suffix, options)
-    folders = Folders(lab)
+    folders = Folders(lab, uncertainty=True)
     evaluator = Evaluator()
     bundle, root = load_record(record, folders)
     source = Anonymized(bundle, root or Path())

@@ -46,7 +46,7 @@ class Standing:
 
 def find_standing(bundle: Bundle, root: Path | None, evaluation: Evaluation, folders: Folders) -> Standing:
     """Bring the history of a record's lab up to date, and say where the record stands."""
-    evaluator = Evaluator()
+    evaluator, bundle = Evaluator(), bundle.essential
     not_entered = enter_checked([(bundle, root, evaluation)], evaluator)
     lab = folder_of_lab(bundle, root)
     if lab is None or evaluation.case is None or not (lab / LAB_FILE).exists():

@@ -189,7 +189,7 @@ def evaluate_unsaved(view: LabView, name: str, files: Mapping[str, bytes]) -> Re
     contents, held = dict(files), lab_records.bundle.files
     if not read_register(view)[1]:
         contents[LAB_FILE] = held[LAB_FILE]
-    for needed in lab_records.index.needed_by(name, record):
+    for needed in (*lab_records.index.needed_by(name, record), *lab_records.index.for_uncertainty(record)):
         if needed not in contents:
             with suppress(InputError):
                 contents[needed] = held[needed] if needed in held else read_in_lab(view, needed)

@@ -52,6 +52,8 @@ class Bundle:
     """The contents, by relative POSIX name."""
     lab: str | None = None
     """The name of lab.toml among the files, if the record has a lab."""
+    for_uncertainty: frozenset[str] = frozenset()
+    """The names of the files that only the uncertainty draws on, such as a test's repeats."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.files, SettledFiles):
@@ -75,7 +77,13 @@ class Bundle:
             )
         return self.files[name]
 
-    def part(self, record: str, others: Iterable[str]) -> "Bundle":
+    def part(self, record: str, others: Iterable[str], for_uncertainty: Iterable[str] = ()) -> "Bundle":
         """The bundle of another record in this one."""
         names = {record, self.lab or record, *others}
-        return Bundle(record, {name: self.files[name] for name in names if name in self.files}, self.lab)
+        more = frozenset(for_uncertainty) - names
+        return Bundle(record, {name: self.files[name] for name in names | more if name in self.files}, self.lab, more)
+
+    @property
+    def essential(self) -> "Bundle":
+        """Without what only the uncertainty draws on. Doubts, the history and a report's age go by this."""
+        return self.part(self.record, self.files.keys() - self.for_uncertainty) if self.for_uncertainty else self

@@ -1,7 +1,7 @@
 """What a check is, and what it may look at."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
@@ -24,6 +24,8 @@ class Case(Inputs[R], Generic[R, C]):
 
     procedure: Procedure
     calculation: C
+    evaluate_repeats: Callable[[], Sequence["AnyCase"]] = field(default=tuple, kw_only=True)
+    """Gives the record's valid repeats. A bundle has them only if the uncertainty is wanted."""
 
     @cached_property
     def _answers(self) -> dict[object, Any]:

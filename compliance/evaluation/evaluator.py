@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from compliance.checking.running import run_checks
 from compliance.evaluation.family import calculation as family
 from compliance.evaluation.load import lab_in, read_record, require_known_choices
 from compliance.evaluation.named_map import find_named_map
+from compliance.evaluation.repeats import evaluate_repeats
 from compliance.evaluation.result import Evaluation
 from compliance.findings.limit import Limit
 from compliance.instruments.governing import CalibrationHistory
@@ -106,7 +107,8 @@ class Evaluator:
                 calculation: Calculation = family.calculate(inputs, self.evaluate)
             else:
                 calculation = procedure.calculators[record.kind](inputs)
-            case = Case(*given, calculation, sourced_keys=sourced_keys, named_map=named_map)
+            repeats = partial(evaluate_repeats, bundle, self.evaluate)
+            case = Case(*given, calculation, sourced_keys=sourced_keys, named_map=named_map, evaluate_repeats=repeats)
             require_reference_temperature(bundle.record, record, case.calculation)
         except InputError as error:
             return Evaluation.unreadable(bundle.record, error, record)

@@ -134,7 +134,9 @@ class OpenDoubt:
 
 def find_open_doubts(lab_records: LabRecords, bundle: Bundle) -> Iterator[OpenDoubt]:
     """The doubts on the tests and maps in a bundle. A failure before one is judged with that record itself."""
-    others = (file for file in RecordIndex.of(bundle).records.items() if not summarize_instrument_record(*file))
+    others = (
+        file for file in RecordIndex.of(bundle.essential).records.items() if not summarize_instrument_record(*file)
+    )
     for test in (record for file in others if (record := summarize_record(*file)) and record.kind in (TEST, MAP)):
         for action in find_open_actions(lab_records, _list_next_checks(lab_records, test)):
             if any(other.id == test.id for other in action.open_tests):
@@ -150,7 +152,7 @@ def find_resting_on(lab_records: LabRecords, in_doubt: Collection[RecordSummary]
         may_name_a_map = record.kind == TEST and engines and (not serial or engines & {serial, ""})
         if record.name not in names and (may_name_a_map or record.kind == FAMILY):
             bundle = lab_records.bundle_of(record.name)
-            if not names.isdisjoint(bundle.files) and any(find_open_doubts(lab_records, bundle)):
+            if not names.isdisjoint(bundle.essential.files) and any(find_open_doubts(lab_records, bundle)):
                 yield record
 
 

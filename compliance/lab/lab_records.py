@@ -39,9 +39,11 @@ class LabRecords:
                 by_name[entry.name] = RecordSummary(entry.name, when=entry.when, broken=True)
         return _in_order(by_name.values())
 
-    def bundle_of(self, name: str, when: When | None = None) -> Bundle:
+    def bundle_of(self, name: str, when: When | None = None, uncertainty: bool = False) -> Bundle:
         """The bundle of one record, with all that it needs, or would need if it were of another time."""
-        return self.bundle.part(name, self.index.with_its_needs(name, when))
+        return self.bundle.part(
+            name, self.index.with_its_needs(name, when), self.index.for_uncertainty(name, uncertainty)
+        )
 
     def _tests_on(self, instrument: str, kinds: tuple[str, ...] = (TEST,)) -> list[RecordSummary]:
         """The tests that ran on an instrument, oldest first. A broken file that could be one is among them."""

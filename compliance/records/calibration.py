@@ -94,6 +94,15 @@ class Calibration(Record):
         return False
 
 
+class CvsRecord(Calibration):
+    """A calibration or a verification of a CVS, whose result rests on other instruments."""
+
+    sensors: Annotated[tuple[Text, ...], OneOrMany] = set_up(
+        "The ids in lab.toml of the other instruments that were read. The uncertainty comes from their calibrations",
+        default=(),
+    )
+
+
 class LaminarElement(Model):
     """The maker's curve, flow = offset + linear·Δp + quadratic·Δp², for air at `temperature`."""
 
@@ -112,7 +121,7 @@ class LaminarElement(Model):
         return unit
 
 
-class FlowCalibration(Calibration):
+class FlowCalibration(CvsRecord):
     """A calibration of a CVS's flow meter against a reference meter."""
 
     groups = (*Calibration.groups, Group.FLOW_METER)

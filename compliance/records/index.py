@@ -9,14 +9,24 @@ from typing import TYPE_CHECKING
 from compliance.base.bundle import Bundle, IndexedFiles, beside
 from compliance.base.errors import InputError
 from compliance.records.base import Record
+from compliance.records.calibration import CvsRecord
 from compliance.records.dates import When
 from compliance.records.kinds import MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
+from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.records.lab import LAB_FILE, Lab
 from compliance.records.reading.form_files import is_lab_workbook, is_workbook_name, may_be_a_record
 from compliance.records.reading.parse import parse_lab, parse_record
-from compliance.records.related import find_family_tests, find_later_maps, find_named_maps, find_related_records
+from compliance.records.related import (
+    InstrumentsAt,
+    find_family_tests,
+    find_later_maps,
+    find_named_maps,
+    find_related_records,
+    fold_serial,
+)
+from compliance.records.repeats import find_repeats
 from compliance.records.summary import RecordSummary, summarize_instrument_record, summarize_record
 
 if TYPE_CHECKING:
@@ -116,6 +126,40 @@ class RecordIndex:
         if isinstance(record, Family):
             for member in find_family_tests(record, self.headings):
                 yield from self.with_its_needs(member.name)
+
+    def repeats_of(self, record: Record) -> list[str]:
+        """The files of the records that could be its repeats."""
+        if isinstance(record, EmissionTest):
+            return find_repeats(record, self.tests_of_engine(record.engine.serial or ""), self.records)
+        if isinstance(record, PropaneCheck):
+            return find_repeats(record, (one for one in self.entries if one.is_of(record.instrument)), self.records)
+        return []
+
+    def tests_of_engine(self, serial: str) -> list[RecordSummary]:
+        return self._tests_by_serial.get(fold_serial(serial), []) if serial else []
+
+    @cached_property
+    def _tests_by_serial(self) -> dict[str, list[RecordSummary]]:
+        tests: dict[str, list[RecordSummary]] = {}
+        for heading in self.headings:
+            if heading.kind == TEST and heading.serial:
+                tests.setdefault(fold_serial(heading.serial), []).append(heading)
+        return tests
+
+    def for_uncertainty(self, record: Record | str, asked: bool = False) -> Iterator[str]:
+        """What more the uncertainty of a record, or of the one in a file, needs: its repeats and its sensors' records.
+
+        That is nothing, unless the uncertainty is asked for or the lab judges tests by it.
+        """
+        if not (asked or self.lab.policy.guard_band) or (isinstance(record, str) and record not in self.records):
+            return
+        with suppress(InputError):
+            record = parse_record(record, self.records[record]) if isinstance(record, str) else record
+            if asked or record.kind == TEST:
+                yield from (file for name in self.repeats_of(record) for file in self.with_its_needs(name))
+            if asked and isinstance(record, CvsRecord):
+                for summary in find_related_records(self.entries, InstrumentsAt(record.sensors, record.date), self.lab):
+                    yield from (summary.name, *summary.files)
 
     def maps_of(self, name: str, test: EmissionTest) -> tuple[list[RecordSummary], list[RecordSummary]]:
         """The records that answer to the name of a test's map, and the engine's later maps that are not void."""

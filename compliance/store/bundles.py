@@ -27,8 +27,12 @@ from compliance.store.search import is_other_workbook, record_at, record_files
 class Folders:
     """Reads bundles, looking through each lab's folder only once."""
 
-    def __init__(self, lab: str | os.PathLike[str] | None = None) -> None:
-        """Take `lab` as the lab of every record. By default, each record's lab is the nearest above it."""
+    def __init__(self, lab: str | os.PathLike[str] | None = None, uncertainty: bool = False) -> None:
+        """Take `lab` as the lab of every record. By default, each record's lab is the nearest above it.
+
+        With `uncertainty`, a record's bundle also has what its uncertainty draws on.
+        """
+        self._uncertainty = uncertainty
         self._named_lab = None if lab is None else absolute_path(lab)
         self._indexes: dict[Path, RecordIndex] = {}
         self._branding_files: dict[Path, list[str]] = {}
@@ -52,15 +56,16 @@ class Folders:
             await_save(lab.parent)
         files = {name: read_file(record_path, f"{path}")}
         record = read_record(record_path.name, files[name])
-        draws_on_others = list_related_instruments(record) or isinstance(record, Family)
-        named_map = record.engine_map.record if isinstance(record, EmissionTest) else None
-        index = self._read_index(lab.parent) if lab and (draws_on_others or named_map) else RecordIndex({})
-        if named_map:
+        draws_on_others = list_related_instruments(record) or isinstance(record, Family | EmissionTest)
+        index = self._read_index(lab.parent) if lab and draws_on_others else RecordIndex({})
+        if isinstance(record, EmissionTest) and (named_map := record.engine_map.record):
             index = index.including(_read_records(set(list_map_paths(name, named_map)) - index.records.keys(), within))
         wanted = list(dict.fromkeys(index.needed_by(name, record)))
         if lab:
             files[lab.as_posix()] = read_file(lab, f"{lab}")
             wanted += self._find_branding(lab, files[lab.as_posix()])
+        more = set(index.for_uncertainty(record, self._uncertainty)).difference(files, wanted)
+        wanted += sorted(more)
         for file in wanted:
             if file in files:
                 continue
@@ -75,7 +80,8 @@ class Folders:
                     raise
         root, relative = find_root([*files, *wanted], f"{path} and its lab are on different drives")
         contents = {relative[file]: content for file, content in files.items()}
-        return Bundle(relative[name], contents, relative[lab.as_posix()] if lab else None), root
+        lab_name = relative[lab.as_posix()] if lab else None
+        return Bundle(relative[name], contents, lab_name, frozenset(relative[file] for file in more)), root
 
     def whole(self, folder: str | os.PathLike[str], tables_of_tests: bool = True) -> tuple[Bundle, Path]:
         """Read all the records below a lab's folder. Their tables are read only when they are wanted.

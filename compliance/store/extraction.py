@@ -58,6 +58,6 @@ def extract_files(files: Mapping[str, bytes], folder: Path) -> None:
 def has_only_inputs(folder: Path, inputs: Mapping[str, bytes]) -> bool:
     """Whether `check` takes from an extracted folder just these inputs."""
     try:
-        return dict(Folders().load(folder, within=folder)[0].files) == dict(inputs)
+        return dict(Folders(uncertainty=True).load(folder, within=folder)[0].files) == dict(inputs)
     except InputError:
         return False

@@ -194,7 +194,11 @@ class HeldLab:
         earlier_index = earlier.lab_records.index
         if any(record.is_a_lab_workbook for record in touched) or index.unimported or earlier_index.unimported:
             affected |= {heading.name for heading in index.headings if heading.kind in (TEST, MAP)}
-        runs = (held[name].heading for name in affected for held in (records, earlier._records) if name in held)
+        runs = [held[name].heading for name in affected for held in (records, earlier._records) if name in held]
+        if index.lab.policy.guard_band:
+            # A test's verdict then depends on its repeats.
+            serials = {run.serial for run in runs if run and run.serial}
+            affected |= {test.name for serial in serials for test in index.tests_of_engine(serial)}
         has_a_map = any(run and run.kind in (MAP, None) for run in runs) or not changed.isdisjoint(self._maps)
         return affected | {
             name

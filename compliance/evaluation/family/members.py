@@ -96,7 +96,10 @@ def gather_members(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, 
     family, index = inputs.record, RecordIndex.of(inputs.bundle)
     headings = list(find_family_tests(family, index.headings))
     headings.sort(key=lambda heading: (str(heading.when or ""), heading.label, heading.name))
-    bundles = [inputs.bundle.part(heading.name, index.with_its_needs(heading.name)) for heading in headings]
+    names = [heading.name for heading in headings]
+    bundles = [
+        inputs.bundle.part(name, index.with_its_needs(name), index.for_uncertainty(name, True)) for name in names
+    ]
     evaluations = evaluate(bundles)
     return tuple(
         Member(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import PlainValidator, model_validator
 
 from compliance.quantities import units
-from compliance.records.calibration import Calibration
+from compliance.records.calibration import CvsRecord
 from compliance.records.fields import (
     Mass,
     Model,
@@ -69,7 +69,7 @@ class Tracer(Model):
         return self
 
 
-class PropaneCheck(Calibration):
+class PropaneCheck(CvsRecord):
     title = "CVS verification"
 
     kind: Literal["propane-check"]

@@ -33,7 +33,8 @@ class Anonymized:
         self.bundle = bundle
         if self._stand_ins:
             files = _RenamedFiles(bundle.files, {self.hidden(name): name for name in bundle.files})
-            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self.hidden(bundle.lab))
+            more = frozenset(map(self.hidden, bundle.for_uncertainty))
+            self.bundle = Bundle(self.hidden(bundle.record), files, bundle.lab and self.hidden(bundle.lab), more)
 
     def hidden(self, name: str) -> str:
         return "/".join(self._stand_ins.get(prefix, posixpath.basename(prefix)) for prefix in _list_prefixes(name))

@@ -32,6 +32,7 @@ MODE_LABELS = {
     "work": "Work",
 }
 MODES_IN_A_ROW = 8
+STAND_IN = "*"
 # The colour of each status, and that of its ground.
 STATUS_COLOURS = {
     "pass": ("#14532d", "#ffffff"),
@@ -56,6 +57,8 @@ class Headline:
     """By pollutant: its label, the final result, the standard with its unit, the margin and the status."""
     modes: tuple[tuple[str, ...], ...]
     """The rows of a test's results by mode or phase: a label with its unit, and the values."""
+    uncertainties: Mapping[str, str]
+    """By the result's name: what is printed under its value, such as "± 0.12"."""
 
 
 def headline_of(result: Mapping[str, Any]) -> Headline:
@@ -77,7 +80,17 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
                 final = Decimal(rounded)
             cells = (f"{final:f}", f"{standard} {unit}", f"{Decimal(standard) - final:f}")
             standards[pollutant] = (RESULT_LABELS[pollutant], *cells, finding["status"].upper())
-    return Headline(verdict_line(result["verdict"]), results, standards, tuple(_list_mode_rows(result)))
+    uncertainties = {
+        name: write_plus_or_minus(stated["expanded"], bool(stated.get("complete")))
+        for name, value in result["results"].items()
+        if isinstance(stated := value.get("uncertainty"), Mapping) and isinstance(stated.get("expanded"), int | float)
+    }
+    return Headline(verdict_line(result["verdict"]), results, standards, tuple(_list_mode_rows(result)), uncertainties)
+
+
+def write_plus_or_minus(expanded: float, is_complete: bool) -> str:
+    """Two significant figures, as the GUM asks (7.2.6), and a mark if it rests on stand-ins."""
+    return f"± {figure(expanded, 2)}{'' if is_complete else STAND_IN}"
 
 
 def badge_word(status: str) -> str:

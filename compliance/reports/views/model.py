@@ -196,6 +196,8 @@ class Result:
     """Empty for a count or a ratio."""
     name: str = ""
     """Its key in the JSON, such as `nox`."""
+    uncertainty: str = ""
+    """Its expanded uncertainty in the same unit, such as "± 0.12", with a star if the budget is incomplete. Or empty."""
 
 
 @dataclass(frozen=True)

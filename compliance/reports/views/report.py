@@ -162,9 +162,10 @@ def _identify(case: AnyCase) -> Facts:
 
 
 def _describe_results(evaluation: Evaluation) -> Iterator[Result]:
-    for name, (label, amount) in headline_of(evaluation.to_json()).results.items():
+    headline = headline_of(evaluation.to_json())
+    for name, (label, amount) in headline.results.items():
         number, _, unit = amount.partition(" ")
-        yield Result(label, number, unit, name)
+        yield Result(label, number, unit, name, headline.uncertainties.get(name, ""))
 
 
 def _draw_calibrations(evaluation: Evaluation, case: AnyCase) -> tuple[Figure, ...]:

@@ -28,7 +28,10 @@ _TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
 def list_absent_results(document: Document, headline: Headline, has_own_layout: bool) -> Iterator[str]:
     """Quote each result and each row of a standard that the summary does not show."""
     summary = Text(document.summary_pieces)
-    for cells in (*headline.standards.values(), *headline.results.values()):
+    # A lab's own layout need not give the uncertainties here.
+    expanded = {} if has_own_layout else headline.uncertainties
+    results = ((*cells, expanded[name]) if name in expanded else cells for name, cells in headline.results.items())
+    for cells in (*headline.standards.values(), *results):
         if not any(_is_plainly_shown(match, cells, has_own_layout) for match in summary.find(*cells)):
             yield _quote(cells)
 

@@ -197,7 +197,7 @@ class Result:
     name: str = ""
     """Its key in the JSON, such as `nox`."""
     uncertainty: str = ""
-    """Its expanded uncertainty in the same unit, such as "± 0.12", with a star if the budget is incomplete. Or empty."""
+    """Its expanded uncertainty in the same unit, such as "± 0.12", starred if the budget is incomplete. Or empty."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from compliance.evaluation.result import Evaluation
 from compliance.quantities.values import Need
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
-from compliance.reports.headline import headline_of
+from compliance.reports.headline import STAND_IN, headline_of, write_plus_or_minus
 from compliance.reports.views.elements import (
     DASH,
     cell,
@@ -31,7 +31,6 @@ from compliance.uncertainty.conformity import Conformity
 # In percent of a result's variance. In a short report, what gives no result this much shares one row.
 LEAST_SHARE = 2
 MOST_COLUMNS = 12
-STAND_IN = "*"
 INCOMPLETE_BUDGET = (
     f"{STAND_IN} The budget is incomplete: a generous stand-in takes the place of each size that is lacking."
 )
@@ -52,8 +51,7 @@ def describe_decision_rule(case: AnyCase) -> str:
 
 
 def write_expanded(uncertainty: Uncertainty | None) -> str:
-    """Two significant figures, as the GUM asks (7.2.6), and a mark if it rests on stand-ins."""
-    return f"± {figure(uncertainty.expanded, 2)}{'' if uncertainty.complete else STAND_IN}" if uncertainty else ""
+    return write_plus_or_minus(uncertainty.expanded, uncertainty.complete) if uncertainty else ""
 
 
 def write_statement(conformity: Conformity) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.analyzers.contamination import judge_hours_since
-from checks.calibration_status.instrument_use import ID, list_instrument_uses, start_record
+from checks.calibration_status.current import ID, start_record
 from checks.calibration_status.required_checks import (
     describe_use,
     find_principle,
@@ -18,6 +18,7 @@ from checks.calibration_status.required_checks import (
 from checks.calibration_status.verifications_in_use import judge_for_test
 from checks.cases import Part1065Case
 from compliance.checking import check
+from compliance.checking.instrument_use import list_instrument_uses
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
 from compliance.findings.limit import Limit

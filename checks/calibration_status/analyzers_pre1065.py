@@ -4,14 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from checks.calibration_status.instrument_use import (
-    ID,
-    InstrumentUse,
-    find_schedule,
-    is_among,
-    list_instrument_uses,
-    start_record,
-)
+from checks.calibration_status.current import ID, find_schedule, start_record
 from checks.calibration_status.required_checks import (
     analyzers_used,
     describe_use,
@@ -24,6 +17,7 @@ from checks.calibration_status.required_checks import (
 from checks.cases import EmissionCase
 from compliance.calculations.calibrations.analyzer.checks_pre1065 import calculate_interference
 from compliance.checking import check
+from compliance.checking.instrument_use import InstrumentUse, is_among, list_instrument_uses
 from compliance.equations import instruments
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value

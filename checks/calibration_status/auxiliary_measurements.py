@@ -1,9 +1,9 @@
 """The measurements whose instruments a part wants verified, though no result is calculated from them."""
 
-from checks.calibration_status.instrument_use import list_instrument_uses
 from checks.calibration_status.required_checks import list_dryers
 from checks.cases import EmissionCase
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
+from compliance.checking.instrument_use import list_instrument_uses
 from compliance.lab.owed import Requirement, Use, list_auxiliary_channels
 from compliance.quantities.channels import FUEL_TOTALS
 from compliance.rules.citations import Topic

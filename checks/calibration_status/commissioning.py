@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from checks.calibration_status.auxiliary_measurements import list_auxiliary_measurements
-from checks.calibration_status.instrument_use import ID, InstrumentUse, list_instrument_uses, start_record
+from checks.calibration_status.current import ID, start_record
 from checks.calibration_status.required_checks import find_principle, judge_latest_check
 from checks.cases import Part1065Case
 from compliance.base.wording import quoted
 from compliance.checking import check
+from compliance.checking.instrument_use import InstrumentUse, list_instrument_uses
 from compliance.findings import Finding, Status
 from compliance.findings.compare import passed
 from compliance.findings.finding import lacking

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from checks.calibration_status.instrument_use import ID, find_schedule, start_record
+from checks.calibration_status.current import ID, find_schedule, start_record
 from checks.cases import EmissionCase
 from compliance.base.wording import listed
 from compliance.calculations.calibrations.flow_meter import Bound, MeterUse

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from checks.calibration_status.alternatives import accept_substitute, find_substitute
+from checks.calibration_status.current import ID, find_schedule
 from checks.calibration_status.cvs import (
     ask_for_pump_speed,
     judge_bound,
@@ -13,7 +14,6 @@ from checks.calibration_status.cvs import (
     list_meter_uses,
     report_unnamed_cvs,
 )
-from checks.calibration_status.instrument_use import ID, find_schedule
 from checks.cases import Part1065Case
 from compliance.calculations.calibrations.flow_meter import FlowMeterCalculation, MeterUse
 from compliance.calculations.calibrations.flow_meter_1065 import USUAL_MOLAR_MASS, water_in_air

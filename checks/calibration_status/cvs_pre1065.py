@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from checks.calibration_status.current import ID
 from checks.calibration_status.cvs import (
     RECALIBRATE,
     ask_for_pump_speed,
@@ -13,7 +14,6 @@ from checks.calibration_status.cvs import (
     list_meter_uses,
     report_unnamed_cvs,
 )
-from checks.calibration_status.instrument_use import ID
 from checks.cases import EmissionCase
 from compliance.calculations.calibrations.flow_meter import MeterUse, bound_by_points
 from compliance.calculations.common.cvs_flow import flow_is_given, samplers, standard_flow

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from checks.calibration_status.instrument_use import start_record
+from checks.calibration_status.current import start_record
 from checks.calibration_status.required_checks import analyzers_used, judge_latest_check
 from checks.cases import EmissionCase
 from compliance.calculations.common.measured_factors import (

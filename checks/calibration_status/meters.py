@@ -7,21 +7,14 @@ import numpy as np
 
 from checks.calibration_status.alternatives import accept_substitute, find_substitute
 from checks.calibration_status.auxiliary_measurements import list_auxiliary_measurements
-from checks.calibration_status.instrument_use import (
-    BECOMES,
-    ID,
-    InstrumentUse,
-    is_among,
-    list_instrument_uses,
-    list_levels,
-    start_record,
-)
+from checks.calibration_status.current import ID, start_record
 from checks.cases import EmissionCase
 from compliance.base.wording import amount, listed, quoted
 from compliance.calculations.calibrations.instrument import InstrumentCalculation
 from compliance.calculations.common.cvs_flow import samplers
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.checking import check
+from compliance.checking.instrument_use import BECOMES, InstrumentUse, is_among, list_instrument_uses, list_levels
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_samples
 from compliance.findings.finding import lacking

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from checks.calibration_status import analyzers_1065, analyzers_pre1065, measured_factors
-from checks.calibration_status.instrument_use import ID
+from checks.calibration_status.current import ID
 from checks.calibration_status.required_checks import name_finding
 from checks.cases import EmissionCase
 from compliance.checking import check

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from checks.calibration_status.instrument_use import ID, find_schedule, list_instrument_uses, start_record
+from checks.calibration_status.current import ID, find_schedule, start_record
 from checks.cases import EmissionCase
+from compliance.checking.instrument_use import list_instrument_uses
 from compliance.findings import Finding
 from compliance.findings.compare import extreme
 from compliance.findings.finding import lacking

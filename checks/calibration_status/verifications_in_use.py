@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from checks.analyzers.contamination import at_the_standard
-from checks.calibration_status.instrument_use import ID
+from checks.calibration_status.current import ID
 from checks.calibration_status.required_checks import find_highest
 from checks.cases import Part1065Case
 from compliance.base.wording import amount

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from checks.calibration_status.instrument_use import InstrumentUse, list_instrument_uses, list_levels
 from checks.cases import Part1065Case
 from checks.instruments.accuracy import ADJUST, locate_points
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.linearity import MAX_IS_THE_ENGINES, LinearityCalculation
 from compliance.checking import check
+from compliance.checking.instrument_use import InstrumentUse, list_instrument_uses, list_levels
 from compliance.checking.model import Case
 from compliance.findings import Finding, Status
 from compliance.findings.compare import judge_value

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import cast
 
-from checks.calibration_status.instrument_use import ID, list_instrument_uses
+from checks.calibration_status.current import ID
 from checks.calibration_status.meters import REGISTER, judge_calibration
 from checks.cases import EmissionCase, MapCase
 from compliance.base.wording import listed
 from compliance.checking import check
+from compliance.checking.instrument_use import list_instrument_uses
 from compliance.findings import Finding
 from compliance.findings.finding import lacking
 from compliance.quantities.values import Need

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from compliance.base.wording import amount
 from compliance.calculations.calibrations.pdp import PumpCalculation
+from compliance.checking.instrument_use import SAME_RANGE
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS, FILTER_MASSES
 from compliance.records.kinds import CVS_CALIBRATIONS
@@ -20,7 +21,6 @@ ANALYZER = "analyzer-check"
 FLOW = "flow"
 NOUNS = {INSTRUMENT: "calibration", FLOW: "flow calibration", PROPANE: "propane check"}
 # Two ranges, or two speeds of a pump, are the same within these shares.
-SAME_RANGE = 1e-3
 SAME_PUMP_SPEED = 0.05
 
 

@@ -1,29 +1,25 @@
 """What each of a test's instruments had to measure, and which calibration decides for it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
-from checks.cases import EmissionCase
 from compliance.base.wording import amount
-from compliance.calculations.common.emission_results import EngineInterval
+from compliance.calculations.common.emission_results import EmissionCalculation, EngineInterval
 from compliance.calculations.common.fuel_and_air import FUEL_CHANNELS
 from compliance.calculations.common.ranges import ranges_used, smallest_holding
+from compliance.checking.model import Case
 from compliance.findings.finding import Verdict
 from compliance.instruments.prior import PriorCalibration
-from compliance.instruments.starting import write_command
-from compliance.instruments.validity import Schedule
-from compliance.lab.check_keys import SAME_RANGE
 from compliance.quantities.channels import CHANNELS, FUEL_TOTALS, GASES
-from compliance.records.fields import Quantity
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.tables.intervals import Samples
 
-ID = "calibration.current"
+EmissionCase = Case[EmissionTest, EmissionCalculation]
+SAME_RANGE = 1e-3
 # A channel that the calculation turns into another is also covered by an instrument that measures that other.
 BECOMES = {"power": "torque", "air_volume_flow": "air_flow"} | dict.fromkeys(FUEL_CHANNELS[1:], "fuel_flow")
 
@@ -45,15 +41,6 @@ class InstrumentUse:
 def is_among(scale: float, scales: Iterable[float]) -> bool:
     """Whether a range is one of these, within the rounding of a range that is typed in two units."""
     return any(math.isclose(scale, candidate, rel_tol=SAME_RANGE) for candidate in scales)
-
-
-def find_schedule(case: EmissionCase, subject: str, interval: Quantity | None) -> Schedule:
-    return Schedule.of(case.procedure, case.limits, subject, interval)
-
-
-def start_record(case: EmissionCase, kind: str | None, instrument: str, **options: Any) -> Callable[[], str]:
-    """Give a function that writes the command for a new record, under the test's part."""
-    return partial(write_command, case.calibration_history, case.procedure.name, kind, instrument, **options)
 
 
 def list_levels(use: InstrumentUse, result: EngineInterval) -> list[float]:

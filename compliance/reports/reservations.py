@@ -35,7 +35,11 @@ def name_by_topic(findings: Iterable[Named]) -> list[tuple[str, str]]:
         said = "".join(_split(finding.subject))
         label = " ".join(word for word in words if word not in said)
         topics.setdefault(topic, {}).setdefault(label, {})[finding.subject] = None
-    return [(f"{topic.capitalize()}:", f"{'; '.join(_list_phrases(labels))}.") for topic, labels in topics.items()]
+    return [(f"{_title(topic)}:", f"{'; '.join(_list_phrases(labels))}.") for topic, labels in topics.items()]
+
+
+def _title(topic: str) -> str:
+    return "CVS" if topic == "cvs" else topic.capitalize()
 
 
 def _list_phrases(labels: Mapping[str, Iterable[str]]) -> Iterator[str]:

@@ -157,6 +157,7 @@ def _expect(
         unsigned,
         is_short=has_short_form and not manifest.report.full,
         names_reservations=has_short_form,
+        remarks=manifest.report.remarks,
     )
 
 

@@ -54,3 +54,9 @@ class SignedResult(_Lenient):
         """Get a list that only some kinds of result have, such as an audit's `records`."""
         entries = (self.model_extra or {}).get(key)
         return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []
+
+    def get_records_behind(self) -> list[str]:
+        """Get the ids of the waived and the declared records that the verdict rests on."""
+        by_kind = (self.model_extra or {}).get("rests_on")
+        lists = by_kind.values() if isinstance(by_kind, dict) else ()
+        return [str(name) for names in lists if isinstance(names, list) for name in names]

@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import json
+from dataclasses import replace
 from io import BytesIO
 
 from pyhanko.pdf_utils import generic
@@ -31,21 +32,26 @@ from compliance.verification.verifying import verify_pdf
 MANIFEST, RESULT = "report-manifest.json", "report-result.json"
 IMPRINT = Imprint.new()
 EARLIER = {"version": "0.7.0", "code": "an earlier build"}
+ANOTHER_BUILD = {"code": "another build"}
 SIGNATURE_BOXES = "".join(f'<div id="signature-{name}" style="height: 3cm"></div>' for name in ("Author", "Approver"))
 
 
 class Unsigned:
-    """A report's evidence alone, for the tests that are of no page or signature. `product` is what it claims."""
+    """A report's evidence alone, for the tests that are of no page or signature. `product` is what it claims.
 
-    def __init__(self, record, registry=None, embed=True, is_audit=False, lab=None, **product):
+    Unless it is `full`, it is as the command makes it by default, which no earlier release can claim.
+    """
+
+    def __init__(self, record, registry=None, embed=True, is_audit=False, lab=None, full=True, **product):
         registry = registry or installed_checks()
+        self.imprint = IMPRINT.model_copy(update={"full": full})
         if is_audit:
             bundle = Folders().whole(record)[0]
             self.evaluation = audit(bundle, Scope(), registry)
         else:
             bundle = Anonymized(*Folders(lab).load(record)).bundle
-            self.evaluation = Evaluator(registry).evaluate([bundle])[0]
-        self.files = {file.name: file.content for file in pack(self.evaluation, registry, IMPRINT, embed)}
+            self.evaluation = replace(Evaluator(registry).evaluate([bundle])[0], states_uncertainty=not full)
+        self.files = {file.name: file.content for file in pack(self.evaluation, registry, self.imprint, embed)}
         self.manifest, self.result = json.loads(self.files[MANIFEST]), json.loads(self.files[RESULT])
         self.manifest["product"] |= product
         self.inputs = dict(bundle.files)
@@ -75,7 +81,7 @@ class Forgery(Unsigned):
 
     def html(self):
         embeds_inputs = all(file["attachment"] for file in self.manifest["inputs"])
-        return print_html(Report(self.evaluation, IMPRINT, {}, self.identity.signatory, embeds_inputs))
+        return print_html(Report(self.evaluation, self.imprint, {}, self.identity.signatory, embeds_inputs))
 
     def copy(self):
         """Another forgery, which shares the pages that are already drawn."""

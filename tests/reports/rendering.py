@@ -1,6 +1,7 @@
 """A record's report as a view, as HTML and as text, with no command, signature or PDF."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from html import unescape
 from io import BytesIO
@@ -36,6 +37,12 @@ def report_of(path):
 def example_report(name):
     """The report of one of the example lab's records, as it stands. It is immutable, so tests share it."""
     return report_of(next(EXAMPLE_LAB.glob(f"*/{name}/record.toml")))
+
+
+def short(report):
+    """A report as the command makes it without --full."""
+    imprint = report.imprint.model_copy(update={"full": False})
+    return replace(report, evaluation=replace(report.evaluation, states_uncertainty=True), imprint=imprint)
 
 
 def view_of(evaluation):

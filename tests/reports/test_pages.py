@@ -123,7 +123,7 @@ def test_users_text_stays_text(lab):
     text = "<b>{{ 7*7 }}</b> &amp; <img src=x>"
     lab.register.set(name=text)
     summary = text_of(lab.propane(operator=text, instrument=text).path).partition("Issued by")[0]
-    assert summary.count(text) == 4
+    assert summary.count(text) == 5
 
 
 def test_a_character_that_the_fonts_lack_is_an_error_that_names_its_line(lab):

@@ -28,18 +28,19 @@ PROMISED_FIELDS = {
     "FindingRow": "id subject status message action citation value limit margin is_declared is_unconfirmed evidence",
     "Section": "title elements level remark css_class",
     "FindingGroup": "title status summary findings anchor",
-    "Result": "label number unit name",
+    "Result": "label number unit name uncertainty",
     "Reissue": "id reason sha256",
     "Signer": "name is_self_signed fingerprint renew_by",
-    "ReportView": "id title rules issued issued_on issued_iso version replaces signer embeds_inputs logo styles "
-    "verdict verdict_line verdict_words caveats remarks reviews history "
+    "ReportView": "id title rules issued issued_on issued_iso version replaces signer embeds_inputs is_full is_annex "
+    "logo styles verdict verdict_line verdict_words caveats remarks reviews history "
     "identity setup reference headline results groups failures gaps "
-    "deviations warnings figures details cycle traces instruments calibration_figures notes particulars "
-    "decision_rule unchecked inputs derivation",
+    "deviations warnings reservations figures details cycle uncertainty traces instruments calibration_figures notes "
+    "particulars decision_rule unchecked inputs derivation",
 }
 PROMISED_BLOCKS = {
-    "base.html": "letterhead verdict_words passes identity headline results results_title families signatures "
-    "shortcomings pictures details traces instruments every_check particulars_stated scope relates_to inputs appendix",
+    "base.html": "letterhead verdict_words passes identity headline results results_title families reservations "
+    "signatures shortcomings pictures details traces instruments uncertainty every_check particulars_stated notes "
+    "scope relates_to inputs appendix",
     "calibration.html": "identity particulars",
 }
 CLASSES = {name: value for name, value in vars(model).items() if dataclasses.is_dataclass(value)}

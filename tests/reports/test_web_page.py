@@ -14,7 +14,7 @@ from tests.support.servers import serving
 
 def test_a_browser_shows_the_page_and_loads_nothing_else(issue, lab, tmp_path):
     chromium, requests = programs.program("chromium", "chromium-browser", "google-chrome"), []
-    page = issue(hostile_test(lab).path, name="report.html").read_bytes()
+    page = issue(hostile_test(lab).path, "--full", name="report.html").read_bytes()
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
     flags += " disable-sync no-pdf-header-footer no-proxy-server"
     if hasattr(os, "geteuid") and os.geteuid() == 0:
@@ -46,3 +46,9 @@ def test_the_page_names_no_other_file(issue, lab):
 @pytest.mark.parametrize("option", [["--digests-only"], ["--role", "QA"], ["--key", "lab.p12"]])
 def test_signing_options_are_refused_for_an_unsigned_form(run, failed_check, tmp_path, option):
     assert "only a PDF is signed" in run("report", failed_check, "-o", tmp_path / "a.html", *option).stderr
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.JSON"])
+def test_full_is_refused_where_there_is_only_one_form(run, failed_check, tmp_path, name):
+    result = run("report", failed_check, "-o", tmp_path / name, "--full")
+    assert (result.exit_code, "--full" in result.stderr, (tmp_path / name).exists()) == (2, True, False)

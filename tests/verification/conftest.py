@@ -25,20 +25,29 @@ def honest(tmp_path_factory):
     return SimpleNamespace(report=report, approved=approved, config=config, trust=trust, printed=reporting.stdout)
 
 
-@pytest.fixture(scope="session")
-def drawn_forgery(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("forgery")
+def draw_forgery(folder, build, **options):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("COMPLIANCE_CONFIG_DIR", str(folder / "config"))
-        forgery = Forgery(Lab(folder / "lab").propane(90).path)
+        forgery = Forgery(build(Lab(folder / "lab")).path, **options)
     forgery.rendered = render_pdf(forgery.html())
     return forgery
 
 
+@pytest.fixture(scope="session")
+def drawn_forgery(tmp_path_factory):
+    """Of a failed propane check, with the product's short pages. No test may change it."""
+    return draw_forgery(tmp_path_factory.mktemp("forgery"), lambda lab: lab.propane(90), full=False)
+
+
+@pytest.fixture(scope="session")
+def drawn_in_full(tmp_path_factory):
+    return draw_forgery(tmp_path_factory.mktemp("forgery"), lambda lab: lab.propane(90))
+
+
 @pytest.fixture
-def full_forgery(drawn_forgery):
-    """Of a failed propane check, with the product's own pages."""
-    return drawn_forgery.copy()
+def full_forgery(drawn_in_full):
+    """Of a failed propane check, with the product's full pages."""
+    return drawn_in_full.copy()
 
 
 @pytest.fixture

@@ -17,8 +17,9 @@ from compliance.verification.appearance import confirm_pages
 from compliance.verification.outcome import Verification
 from compliance.verification.signed import SignedResult
 from tests.reports import forging
-from tests.reports.forging import EARLIER, Forgery, annotate, in_the_catalog, to_pdf_object, update_pdf
-from tests.support.builders import NOX, Lab
+from tests.reports.forging import ANOTHER_BUILD, EARLIER, Forgery, annotate, in_the_catalog, to_pdf_object, update_pdf
+from tests.support.builders import NOX
+from tests.verification.conftest import draw_forgery
 from tests.verification.doctoring import DARK, FIRST_GLYPH, GREEN, RED, WHITE, Page, box, encode, look
 
 # The first is the banner in the order of drawing, and the second is the page's head.
@@ -28,10 +29,10 @@ A_PICTURE = "The summary has a picture"
 
 
 def examine(forgery, pdf, has_templates=False, style=b""):
-    """Look only at the pages, as those of an earlier release."""
+    """Look only at the pages, as those of an earlier release if they are full, and else as a later one sees them."""
     template = forgery.manifest["inputs"][0] | {"name": "forms/lab.css"}
     inputs = forgery.manifest["inputs"] + [template] * has_templates
-    product = forgery.manifest["product"] | EARLIER
+    product = forgery.manifest["product"] | (EARLIER if forgery.imprint.full else ANOTHER_BUILD)
     manifest = Manifest.model_validate(forgery.manifest | {"product": product, "inputs": inputs})
     verification, signed = Verification("report.pdf"), SignedResult.model_validate_json(json.dumps(forgery.result))
     verification.inputs = forgery.inputs | {"forms/lab.css": style}
@@ -236,12 +237,14 @@ OVERLAYS = {
 }
 
 
-def test_honest_pages_are_confirmed_whichever_build_they_claim(full_forgery, original):
-    said = full_forgery.verify().to_json()
+@pytest.mark.parametrize("form", ["drawn_forgery", "drawn_in_full"])
+def test_honest_pages_are_confirmed_whichever_build_they_claim(request, form):
+    forgery = request.getfixturevalue(form).copy()
+    said = forgery.verify().to_json()
     assert (said["outcome"], said["appearance"], said["pages_compared"]) == ("intact", "confirmed", "all text")
     assert (said["report"]["verdict"], said["problems"], said["differences"]) == ("fail", [], [])
     for has_templates, compared in ((False, "results and findings"), (True, "results")):
-        verification = examine(full_forgery, Page(original).draw("q Q").pdf(), has_templates)
+        verification = examine(forgery, Page(with_fields(forgery)).draw("q Q").pdf(), has_templates)
         assert (verification.problems, verification.pages_compared) == ([], compared)
 
 
@@ -326,12 +329,10 @@ def test_a_covered_verdict_exits_with_1_whichever_release_is_claimed(full_forger
 
 @pytest.fixture(scope="module")
 def failed_test(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("test")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("COMPLIANCE_CONFIG_DIR", str(folder / "config"))
-        forgery = Forgery(Lab(folder / "lab").test(engine={"serial": "4711"}).scale(NOX, 20).path)
-    forgery.rendered = render_pdf(forgery.html())
-    return forgery
+    def build(lab):
+        return lab.test(engine={"serial": "4711"}).scale(NOX, 20)
+
+    return draw_forgery(tmp_path_factory.mktemp("test"), build, full=False)
 
 
 def test_a_tests_modes_standards_and_failures_must_be_shown_by_any_release(failed_test):

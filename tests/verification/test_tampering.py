@@ -21,7 +21,7 @@ AFTER_SIGNING = {
     "changed title": lambda pdf: update_pdf(pdf, forging.retitle),
     "appended junk": lambda pdf: pdf + b"% added later\n",
     "damaged trailer": lambda pdf: pdf[:-30],
-    "cut in half": lambda pdf: pdf[: len(pdf) // 2],
+    "cut short": lambda pdf: pdf[: len(pdf) // 4],
 }
 ANOTHER_RELEASE = {
     "version": lambda manifest: manifest["product"].update(version="99.0", code="0" * 64),

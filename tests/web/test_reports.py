@@ -87,10 +87,11 @@ def test_a_reissue_replaces_a_report_that_is_out_of_date_and_overwrites_nothing(
 
     page = client.get(f"/report/{NAME}")
     assert "Say why" in error_at(send(client, page, replaces=report_id), "reason")
-    send(client, page, replaces=report_id, reason="A reading was mistyped.")
+    send(client, page, replaces=report_id, reason="A reading was mistyped.", full="on")
     verification = verify_report(kept(lab)[1], VerifyOptions(list(config_folder.rglob("*.pem"))))
     replaced = verification.evidence.manifest.report.replaces
     assert (verification.outcome, verification.signed.verdict, replaced.id) == ("intact", "fail", report_id)
+    assert [read_kept_report(lab.folder, pdf.name).imprint.full for pdf in kept(lab)] == [False, True]
     assert replaced.sha256 and first.read_bytes() == content
     assert "Replaced by" in text_of(client.get(address))
     assert text_of(client.get("/reports")).count("replaced") == 1
@@ -145,6 +146,8 @@ def test_an_unsigned_copy_is_only_ever_a_file_to_save(lab):
         assert answer.headers["Content-Disposition"] == f"attachment; filename=P-1{suffix}"
         files[suffix] = answer.data
     assert json.loads(files[".json"])["id"] == "P-1" and b"<script>" not in files[".html"]
+    full = client.get(client.post(f"/unsigned/{NAME}", {"full": "on"}).request.path, download=1).data
+    assert (b"Every check" in full, b"Every check" in files[".html"]) == (True, False)
     assert "Steps" in openpyxl.load_workbook(io.BytesIO(files[".xlsx"])).sheetnames
     assert (client.post(f"/unsigned/{NAME}", {"format": ".pdf"}).status_code, kept(lab)) == (400, [])
 

@@ -40,6 +40,11 @@ class Document:
         return [Placed(page, run) for page, part in self.summary for run in page.runs if run.body.bottom > part.bottom]
 
     @cached_property
+    def summary_body(self) -> Text:
+        """The text of the summary, without what is in the product's margins."""
+        return Text(piece for piece in self.summary_pieces if BODY.meets(piece.run.body))
+
+    @cached_property
     def text(self) -> Text:
         return Text(list_pieces(self.pages))
 

@@ -32,6 +32,8 @@ class Expected:
     """Whether the pages need not list the findings that pass."""
     names_reservations: bool = False
     """Whether the release that drew them names the declarations and the unconfirmed limits in the summary."""
+    remarks: tuple[str, ...] = ()
+    """The manifest's sentences on the open doubts."""
 
 
 @dataclass
@@ -60,6 +62,8 @@ def examine(document: Document, expected: Expected) -> Examination:
     if not is_own:
         found.absent += _list_absent_labels(document, signed)
         found.absent += results.list_absent_records(document, signed)
+        if expected.names_reservations:
+            found.absent += results.list_absent_caveats(document, signed, expected.remarks)
         found.contradictions += results.describe_green_failures(document)
         found.contradictions += results.describe_false_tallies(document, signed)
 

@@ -13,7 +13,7 @@ from compliance.reports.headline import STATUS_COLOURS, Headline, badge_word
 from compliance.reports.reservations import TITLES, name_by_topic
 from compliance.verification.pages.colours import PAPER, is_green, to_hex
 from compliance.verification.pages.document import Document
-from compliance.verification.pages.text import BODY, Match, Placed, Text, is_level, is_reordered, list_pieces
+from compliance.verification.pages.text import Match, Placed, Text, is_level, is_reordered, list_pieces
 from compliance.verification.pages.verdict import has_its_colours
 from compliance.verification.signed import SignedFinding, SignedResult
 
@@ -94,7 +94,7 @@ def list_absent_findings(
 
 def list_absent_reservations(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
     """Quote each declaration and unconfirmed limit that the summary does not name, on the same terms as findings."""
-    text = document.text if has_own_layout else Text(p for p in document.summary_pieces if BODY.meets(p.run.body))
+    text = document.text if has_own_layout else document.summary_body
     for mark, title in TITLES.items():
         topics = name_by_topic(finding for finding in signed.findings if getattr(finding, mark, False))
         if topics and signed.kind != "audit":
@@ -103,6 +103,13 @@ def list_absent_reservations(document: Document, signed: SignedResult, has_own_l
             is_due = bool(matches) or not (has_own_layout or is_reordered(words))
             if is_due and not any(_is_plainly_shown(one, [words], has_own_layout, is_a_row=False) for one in matches):
                 yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
+
+
+def list_absent_caveats(document: Document, signed: SignedResult, remarks: Sequence[str]) -> Iterator[str]:
+    """Quote each open doubt, and each waived or declared record behind the verdict, that the summary does not show."""
+    for words in map(printable, (*signed.get_records_behind(), *remarks)):
+        if not (is_reordered(words) or any(match.is_shown for match in document.summary_body.find(words))):
+            yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
 
 
 def list_absent_records(document: Document, signed: SignedResult) -> Iterator[str]:

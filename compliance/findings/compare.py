@@ -34,7 +34,7 @@ def judge_value(
     """
     details.setdefault("basis", (value,))
     if value.needs:
-        return lacking(finding_id, subject, value.needs, limit.authority, **details)
+        return replace(lacking(finding_id, subject, value.needs, limit.authority, **details), what=what)
     return limit.judge(
         finding_id, subject, what, value.number, action, source or value.source, remark=remark, **details
     )
@@ -56,21 +56,21 @@ def judge_samples(
 
     A blank sample is never a pass. The limit's `spare` may allow a few samples to be outside.
     """
+    values = np.concatenate([samples.values for samples in series] or [np.array([])])
+    present = values[np.isfinite(values)]
+    spread = _find_spread(present)
     outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
     count = sum(int(mask.sum()) for mask in outside)
     if count and _are_few_enough(limit, series, outside):
         inside = [samples.subset(~mask) for samples, mask in zip(series, outside, strict=True)]
         spared = f"That leaves out {counted(count, 'reading')} outside it, as up to {amount(limit.spare, '%')} may be."
         finding = judge_samples(limit, finding_id, subject, what, inside, action, basis, evidence=evidence)
-        return finding.with_remark(spared).with_remark(remark)
+        return replace(finding, spread=spread).with_remark(spared).with_remark(remark)
 
-    values = np.concatenate([samples.values for samples in series] or [np.array([])])
-    present = values[np.isfinite(values)]
     worst = float(present[np.argmin(limit.margin(present))]) if len(present) else np.nan
-    if len(present) > 1:
-        what = f"{what}, at its worst,"
+    named = f"{what}, at its worst," if spread else what
     source = _locate(series, outside if count else [samples.values == worst for samples in series])
-    finding = limit.judge(finding_id, subject, what, worst, action, source, basis=tuple(basis), evidence=evidence)
+    finding = limit.judge(finding_id, subject, named, worst, action, source, basis=tuple(basis), evidence=evidence)
     if count and len(present) > 1:
         finding = finding.with_remark(f"Outside: {count} of {counted(len(present), 'reading')}.")
     elif finding.status is Status.PASS and len(present) < len(values):
@@ -79,7 +79,12 @@ def judge_samples(
         finding = replace(finding, source=_locate(series, [~np.isfinite(samples.values) for samples in series]))
     elif series and all(samples.file is None for samples in series):
         finding = replace(finding, declared=True)
-    return finding.with_remark(remark)
+    return replace(finding, what=what, spread=spread).with_remark(remark)
+
+
+def _find_spread(values: Floats) -> tuple[float, float, float] | None:
+    # Each is divided first, as the sum of absurd readings would overflow.
+    return (float(values.min()), float((values / len(values)).sum()), float(values.max())) if len(values) > 1 else None
 
 
 def _are_few_enough(limit: Limit, series: Sequence[Samples], outside: Sequence[np.ndarray]) -> bool:

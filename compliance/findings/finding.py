@@ -100,6 +100,10 @@ class Finding:
     """The command that starts the record which is missing, when it is run in the lab's folder."""
     bounds: tuple[float, float] = (-math.inf, math.inf)
     """The lowest and the highest value that its limit allows."""
+    what: str = ""
+    """The words that name its value in the message, such as "the intake temperature"."""
+    spread: tuple[float, float, float] | None = None
+    """The minimum, the mean and the maximum, where several readings were judged."""
 
     def is_under(self, prefix: str) -> bool:
         """Whether its id is the prefix, or extends it with a dot."""

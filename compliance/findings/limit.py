@@ -124,9 +124,8 @@ class Limit:
         """
         if not math.isfinite(value):
             message = f"{capital(what)} cannot be determined from the data."
-            return Finding(
-                finding_id, Status.MISSING, subject, message, self.authority, source=source, action=action, **details
-            ).with_remark(remark)
+            unknown = Finding(finding_id, Status.MISSING, subject, message, self.authority, **details)
+            return replace(unknown, source=source, action=action, what=what).with_remark(remark)
         bound = self.low if value - self.low < self.high - value else self.high
         found, allowed = amount_beside(value, bound, self.unit), self.text
         if self.unit == "s" and HOUR < self.high < math.inf:
@@ -148,6 +147,7 @@ class Limit:
             limit_text=self.text,
             margin=margin,
             bounds=(self.low, self.high),
+            what=what,
             source=source,
             action=action,
             unconfirmed=not self.confirmed,

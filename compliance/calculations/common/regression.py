@@ -1,7 +1,9 @@
 """What Parts 86 and 1065 do alike with a whole cycle: its work, and the regression of feedback on reference."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
+from compliance.base.wording import amount, listed
 from compliance.calculations.common.fuel_and_air import total_over_time
 from compliance.calculations.common.integration import over_series
 from compliance.cycles.engine_map import MappedEngine
@@ -17,6 +19,40 @@ STATISTICS = {"slope": "slope", "intercept": "intercept", "error": "standard err
 NEAR_IDLE_SPEED = 1.01  # times the idle speed
 NEAR_ZERO_TORQUE = 0.02  # of the highest torque
 FULL_THROTTLE = 99.5  # percent
+
+
+@dataclass(frozen=True)
+class Regression:
+    """One regression of feedback on reference, with a point for each second."""
+
+    label: str
+    reference: Mapping[str, Floats]
+    feedback: Mapping[str, Floats]
+    shift: float
+    """The seconds by which feedback is taken later than its reference."""
+    omitted: Mapping[str, Mask]
+    """For each quantity, the points that are left out."""
+    counts: Mapping[str, int]
+    """How many points of each kind are left out."""
+    lines: Mapping[str, Value]
+    """The statistics unrounded, under keys such as "torque_slope"."""
+
+    @property
+    def quantities(self) -> list[str]:
+        return [name for name in QUANTITIES if f"{name}_slope" in self.lines]
+
+    @property
+    def reference_work(self) -> float:
+        """In kWh, with motoring counted as zero."""
+        return float(transient.work(self.reference["power"], 1, 1))
+
+    @property
+    def treatment(self) -> str:
+        """The time shift and the omissions, in words."""
+        shift = f"feedback is taken {amount(abs(self.shift), 's')} {'later' if self.shift > 0 else 'earlier'}"
+        kinds = listed(f"{count} {kind}" for kind, count in self.counts.items())
+        left_out = f"points left out: {kinds}" if kinds else "no point left out"
+        return f"{shift if self.shift else 'no time shift'}; {left_out}"
 
 
 def is_idle(reference: Mapping[str, Floats], engine: MappedEngine) -> Mask:

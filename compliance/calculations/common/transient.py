@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from compliance.calculations.common.emission_results import EmissionCalculation, EngineInterval
+from compliance.calculations.common.regression import Regression
 from compliance.cycles.engine_map import MappedEngine
 from compliance.cycles.transient import Transient
 
@@ -14,6 +15,9 @@ class PhaseResult(EngineInterval):
 
     fuel_key: ClassVar[str] = "fuel"
     output_key: ClassVar[str] = "work_kwh"
+
+    regression: Regression | None = None
+    """Under Part 86, the points behind its statistics. Part 1065 keeps its regressions with the whole test."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

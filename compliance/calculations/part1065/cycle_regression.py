@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compliance.base.wording import amount, listed
+from compliance.base.wording import listed
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.common.regression import (
     FULL_THROTTLE,
     NEAR_ZERO_TORQUE,
     QUANTITIES,
     STATISTICS,
+    Regression,
     is_idle,
     regress,
     with_power,
@@ -46,36 +47,13 @@ FINEST_SHIFT = 0.2
 
 
 @dataclass(frozen=True)
-class CycleRegression:
-    """One regression of feedback on reference, with a point for each second."""
+class CycleRegression(Regression):
+    """A regression, with what Part 1065 judges of it."""
 
-    label: str
     source: Source | None
     rests_on: tuple[Value, ...]
-    reference: Traces
-    feedback: Traces
-    shift: float
-    """The seconds by which feedback is taken later than its reference."""
-    omitted: Mapping[str, Mask]
-    """For each quantity, the points that are left out."""
-    counts: Mapping[str, int]
-    """How many points of each kind are left out."""
-    lines: Mapping[str, Value]
-    """The statistics unrounded, under keys such as "torque_slope"."""
     statistics: Mapping[str, Value]
     """The statistics in the form of their limits, under keys such as "torque.slope"."""
-
-    @property
-    def quantities(self) -> list[str]:
-        return [name for name in QUANTITIES if f"{name}.slope" in self.statistics]
-
-    @property
-    def treatment(self) -> str:
-        """The time shift and the omissions, in words."""
-        shift = f"feedback is taken {amount(abs(self.shift), 's')} {'later' if self.shift > 0 else 'earlier'}"
-        kinds = listed(f"{count} {kind}" for kind, count in self.counts.items())
-        left_out = f"points left out: {kinds}" if kinds else "no point left out"
-        return f"{shift if self.shift else 'no time shift'}; {left_out}"
 
 
 @dataclass(frozen=True)
@@ -224,7 +202,7 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], throttle_omits: str)
         if counts and run.has(name)
     ]
     return CycleRegression(
-        run.label, source, tuple(rests_on), reference, feedback, shift, omitted, counts, lines, statistics
+        run.label, reference, feedback, shift, omitted, counts, lines, source, tuple(rests_on), statistics
     )
 
 

@@ -13,6 +13,7 @@ from compliance.calculations.common.regression import (
     NEAR_ZERO_TORQUE,
     QUANTITIES,
     STATISTICS,
+    Regression,
     find_unintegrated_work,
     is_idle,
     regress,
@@ -62,7 +63,7 @@ def calculate_work(interval: Interval) -> Value:
 
 def regress_phase(
     inputs: Inputs[EmissionTest], interval: Interval, work: Value, engine: MappedEngine, made: Reference | None
-) -> dict[str, Value]:
+) -> tuple[dict[str, Value], Regression | None]:
     """Regress a phase's feedback on the logged reference, or else on the one `made` from the schedule.
 
     Each statistic is under a name such as "torque_slope", beside the reference work and the work's error against that.
@@ -87,7 +88,7 @@ def regress_phase(
     else:
         needs = needs_of([feedback["power"], reference["power"]]) if interval.logs else []
         names = [f"{quantity}_{statistic}" for quantity in QUANTITIES for statistic in STATISTICS]
-        return {name: Value.absent(name, "", *(needs or [NEEDS_ONE_LOG])) for name in (*names, "work_error")}
+        return {name: Value.absent(name, "", *(needs or [NEEDS_ONE_LOG])) for name in (*names, "work_error")}, None
 
     values = {"work_reference": reference_work, "work_error": departure("departure of work", work, reference_work)}
     measured = _sample_each_second(interval, feedback_log, feedback, seconds + lag)
@@ -97,8 +98,11 @@ def regress_phase(
     if "full-throttle" in points:
         share = 100 * float(points["full-throttle"].mean())
         values["omitted_by_throttle"] = Value("share of points", share, "%", Origin.DERIVED, interval=interval.label)
+    left_out = {}
     for name in QUANTITIES:
-        omitted = np.any([mask & (name in OMITTED_FROM[kind]) for kind, mask in points.items()], axis=0)
+        omitted = left_out[name] = np.any(
+            [mask & (name in OMITTED_FROM[kind]) for kind, mask in points.items()], axis=0
+        )
         how = ", one a second"
         if method.feedback_delay:
             how += f", with feedback taken {method.feedback_delay} later"
@@ -107,7 +111,9 @@ def regress_phase(
         pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
         series = {"feedback": np.where(omitted, np.nan, measured[name]), "reference": asked[name]}
         values |= regress(name, feedback_log.source, pair | {"reference": reference[name]}, series, how)
-    return values
+    counts = {kind: int(mask.sum()) for kind, mask in points.items() if mask.any()}
+    masks = {name: np.broadcast_to(mask, len(seconds)) for name, mask in left_out.items()}
+    return values, Regression(interval.label, asked, measured, lag, masks, counts, values)
 
 
 def _name_reference(speed: Value, torque: Value) -> dict[str, Value]:

@@ -122,7 +122,8 @@ def _validate_phase(
     """Add to a phase its weight and the statistics of its cycle validation."""
     working = {**phase.working, "weight": emission_results.weighting_factor(weight, phase.label)}
     made = transient.followed_in(phase.interval) if transient else None
-    return replace(phase, working=working | regress_phase(inputs, phase.interval, phase["work_kwh"], engine, made))
+    statistics, regression = regress_phase(inputs, phase.interval, phase["work_kwh"], engine, made)
+    return replace(phase, working=working | statistics, regression=regression)
 
 
 def _weight_phases(cycle: Cycle, phases: list[PhaseResult]) -> dict[str, Value]:

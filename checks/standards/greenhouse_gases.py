@@ -9,11 +9,12 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, passed
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need, Source
+from compliance.rules.application import GREENHOUSE_YEARS
 from compliance.rules.citations import Topic
 from compliance.rules.traits import Trait
 
 ID = "method.greenhouse_gases"
-FIRST_MODEL_YEARS = {"ch4": 2012, "n2o": 2013}
+FIRST_MODEL_YEARS = {gas: GREENHOUSE_YEARS[gas] for gas in ("ch4", "n2o")}
 NEEDS_AFTERTREATMENT = Need(
     "n2o",
     "N2O is not measured, and the record does not say whether the engine has aftertreatment for NOx.",

@@ -9,7 +9,7 @@ from compliance.records.calibration import Calibration
 from compliance.records.names import is_same_person
 from compliance.records.words import says_nothing, strip_punctuation
 
-NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance")
+NEVER_WAIVED = ("standard", "claim", "deterioration.form", "record.void", "mode.load.allowance", "family.application")
 # These judge a calibration or a verification again, by the values of one test.
 _VERIFIED_FOR_A_TEST = (".use", ".engine")
 _ONESELF = ("self", "me", "myself", "same", "author", "operator")

@@ -122,6 +122,26 @@ class FamilyTestJson(JsonModel):
     validity: str = Field(description="Whether the test is valid.")
 
 
+class AttachmentJson(JsonModel):
+    """A file that answers an item of an application."""
+
+    file: str = Field(description="Its name among the input files.")
+    sha256: str = Field(description="Its digest.")
+
+
+class ApplicationItemJson(JsonModel):
+    """An item of a family's application."""
+
+    name: str = Field(description="Its key in the family's record, and the subject of its finding.")
+    citation: str = Field(description="The paragraph that asks for it.")
+    title: str = Field(description="What it is, for a person.")
+    state: Literal["records", "supplied", "not-applicable", "outstanding"] = Field(description="How it is answered.")
+    text: str = Field(description="The manufacturer's words. It may be empty.")
+    attachments: list[AttachmentJson] = Field(description="The manufacturer's files.")
+    reason: str = Field(description="Why it does not apply. Otherwise empty.")
+    lacks: list[str] = Field(description="If it is outstanding, what is lacking.")
+
+
 class ScopeJson(JsonModel):
     """What an audit covers."""
 
@@ -199,6 +219,9 @@ class ResultJson(JsonModel):
     tests: list[FamilyTestJson] = Field(default_factory=list, description="For a family, its tests.")
     worst_case: dict[str, str] = Field(
         default_factory=dict, description="For a family, the id of the worst test for each pollutant."
+    )
+    application: list[ApplicationItemJson] = Field(
+        default_factory=list, description="For a family, the items that its part asks for, in order."
     )
     scope: ScopeJson | None = Field(default=None, description="For an audit, what it covers.")
     records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")

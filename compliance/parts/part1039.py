@@ -11,6 +11,7 @@ from compliance.cycles.references import RAMP_SECONDS
 from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings.limit import Limit, as_product_default, at_least
+from compliance.parts.applications.part1039 import APPLICATION
 from compliance.parts.part89.procedure import CYCLES as OF_PART_89
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
@@ -282,6 +283,7 @@ PROCEDURE = build_on_part_1065(
         classified_by=("model_year", "family_power", "rated_power", "constant_speed", "hand_start"),
         table=tuple(_tabulate_standards()),
         durability=DURABILITY,
+        application=APPLICATION,
     ),
     limits=LIMITS,
     test_fuels=name_fuels("1039.501(d)", fuels.ULTRA_LOW_SULFUR),

@@ -6,6 +6,7 @@ from decimal import Decimal
 from compliance.equations import results
 from compliance.equations.equation import Printed
 from compliance.findings.limit import as_product_default, at_least, within
+from compliance.parts.applications.part1045 import APPLICATION
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.procedure import ACCEPTS, OPTIONS, build_on_part_1065, make_ramped, name_fuels
@@ -162,6 +163,7 @@ PROCEDURE = build_on_part_1065(
         classified_by=("model_year", "family_power", "rated_power", "aftertreatment"),
         table=STANDARDS_TABLE,
         durability=DURABILITY,
+        application=APPLICATION,
     ),
     limits=LIMITS,
     test_fuels=name_fuels("1045.501(c)", fuels.E0, fuels.E10),

@@ -9,6 +9,7 @@ from compliance.equations import results
 from compliance.equations.equation import Confidence, Printed
 from compliance.findings import Status
 from compliance.findings.limit import at_most, within
+from compliance.parts.applications.part1054 import APPLICATION
 from compliance.parts.part1065 import classification
 from compliance.parts.part1065.citations import with_standards_of
 from compliance.parts.part1065.limits import SPARE
@@ -264,6 +265,7 @@ PROCEDURE = build_on_part_1065(
         classified_by=("model_year", "displacement", "handheld", "rated_power", "strokes", "idles", "winter_only"),
         table=tuple(_tabulate_standards()),
         durability=DURABILITY,
+        application=APPLICATION,
     ),
     limits=LIMITS,
     test_fuels=name_fuels("1054.501(b)(2)", fuels.E0),

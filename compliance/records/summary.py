@@ -252,7 +252,9 @@ def _read_date(keys: Mapping[str, Any]) -> When | None:
 def _list_files(keys: Mapping[str, Any]) -> Iterator[str]:
     sources = (value for _, value in walk_values(dict(_table_in(keys, "sources", otherwise={}))))
     tables = [*as_list(keys.get("data")), keys.get("certificate"), *sources]
-    named = [*(table.get("file") for table in tables if isinstance(table, dict)), *as_list(keys.get("attachments"))]
+    answers = [keys, *_table_in(keys, "application", otherwise={}).values()]
+    named = [table.get("file") for table in tables if isinstance(table, dict)]
+    named += [file for table in answers if isinstance(table, Mapping) for file in as_list(table.get("attachments"))]
     for file in dict.fromkeys(filter(None, map(read_text_value, named))):
         with suppress(ValueError):
             yield relative_file(file)

@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol
 from compliance.findings.limit import Limit
 from compliance.quantities.values import Need, Value
 from compliance.records.kinds.emission_test import EmissionTest
+from compliance.rules.application import Application
 from compliance.rules.traits import Trait
 
 
@@ -130,6 +131,8 @@ class Standards:
     table: tuple[tuple[str, str], ...] = ()
     """Each class of engine with its limits, as `rules` and the manual print them."""
     durability: Durability | None = None
+    application: Application | None = None
+    """What a family's application must have, if the part's list is known."""
     unit: str = "g/kWh"
     rounds_to: Literal["decimals", "figures"] = "decimals"
     """Whether a result is rounded to the decimals of its standard, or to its significant figures."""

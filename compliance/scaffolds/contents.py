@@ -19,7 +19,7 @@ _INLINE = (
     *("data.columns", "data.units", "data.rows", "data.phases", "data.modes"),
     *("analyzers.*.curve", "fuel.mass_fractions", "catalyst.*"),
     *("regeneration.factors.*", "regeneration.modes.*.factors.*", "instruments.*.check_intervals"),
-    "fuels.*.mass_fractions",
+    *("fuels.*.mass_fractions", "application.*"),
 )
 # Tables that hold nothing but tables, and so need no heading.
 _ONLY_TABLES = (
@@ -42,7 +42,17 @@ _ORDER = (
         "method",
         "",
     ),
-    *("deterioration", "limits", "claimed", "corrective_action", "deviations", "void", "customer", "item"),
+    *(
+        "deterioration",
+        "limits",
+        "application",
+        "claimed",
+        "corrective_action",
+        "deviations",
+        "void",
+        "customer",
+        "item",
+    ),
     *("preparation", "conduct", "verifications"),
 )
 
@@ -97,7 +107,8 @@ class Contents:
         elif offered is None:
             keys = [_make_member(table.key, name, table.key.description) for name in names or [PLACEHOLDER]]
         else:
-            keys = [_make_member(table.key, name, describe_member(name)) for name in names]
+            described = {name: self._outline.descriptions.get(f"{table.dotted}.{name}") for name in names}
+            keys = [_make_member(table.key, name, text or describe_member(name)) for name, text in described.items()]
         return self._list_entries(table.path, keys, given)
 
     def unit(self, entry: Entry, given: Asked | None = None) -> str:

@@ -54,6 +54,8 @@ class Outline:
     """By dotted key, the values that the part allows."""
     offered: dict[str, Collection[str]] = field(default_factory=dict)
     """By dotted table, the keys to show of the great many that it could hold."""
+    descriptions: dict[str, str] = field(default_factory=dict)
+    """By dotted key, what an offered key is, where its name does not tell."""
     remarks: dict[str, str] = field(default_factory=dict)
     """By dotted key, a sentence to add to its description."""
 

@@ -17,6 +17,7 @@ from compliance.records.kinds.propane_check import PropaneCheck
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
 from compliance.records.lab import Lab
 from compliance.records.placeholders import PLACEHOLDER
+from compliance.rules.application import KEYS_OF_EXHIBITS
 from compliance.scaffolds.conventions import Keys
 from compliance.scaffolds.outline import Asked, Outline, Sheet
 from compliance.scaffolds.outline_of_tests import outline_map, outline_test
@@ -192,6 +193,24 @@ def _outline_family(outline: Outline) -> None:
         outline.ask(*part.pollutants, table="limits")
     outline.hide("item")
     outline.choices["multiplicative"] = part.pollutants
+    _offer_application(outline)
+
+
+def _offer_application(outline: Outline) -> None:
+    application = outline.choice.procedure.standards.application
+    if application is None:
+        outline.hide("application")
+        return
+    outline.offered["application"] = [item.name for item in application.items]
+    outline.remarks["application"] = (
+        f"They are those of {application.cite()}. Each needs an answer, from here or from the records"
+    )
+    for item in application.items:
+        outline.descriptions[f"application.{item.name}"] = f"{item.label}. {item.guidance.removesuffix('.')}"
+        if item.exhibit in KEYS_OF_EXHIBITS:
+            outline.remarks[f"application.{item.name}"] = f"The key {KEYS_OF_EXHIBITS[item.exhibit]} counts too"
+        if item.only_if is None:
+            outline.hide(f"application.{item.name}.not_applicable")
 
 
 def _outline_lab(outline: Outline) -> None:

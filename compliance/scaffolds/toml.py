@@ -15,8 +15,8 @@ from compliance.scaffolds.outline import Asked, Outline, Sheet
 
 WIDTH = 120
 COMMENT_COLUMN = 34
-# A regeneration's factors can be given in two ways. These keys are the usual way.
-_USUAL_FORM = ("high", "low")
+# A regeneration's factors, and an item of an application, can be given in several ways. These keys are the usual way.
+_USUAL_FORM = ("high", "low", "text")
 _LIST_OF_TABLES = ("deviations",)
 
 

@@ -30,6 +30,7 @@ def judged(draft, *more):
     ids = [
         check.id for check in installed_checks().checks if check.id.startswith(("family", "record.void", "data.inputs"))
     ]
+    ids.remove("family.application")  # These families answer no item, unless a test asks for that check.
     return Outcome(require_no_crash(draft.evaluation_by(*ids, *more).to_json()))
 
 

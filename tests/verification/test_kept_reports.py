@@ -27,7 +27,7 @@ VERDICTS = {
     "0.9.0/T-102": ("fail", "fail"),
     "0.9.0/audit": ("pass", "incomplete"),
     "0.10.0/T-402": ("pass", "pass"),
-    "0.12.0/FAMILY-390B": ("pass", "pass"),
+    "0.12.0/FAMILY-390B": ("pass", "incomplete"),
     "0.12.0/T-401": ("pass", "pass"),
 }
 

@@ -10,6 +10,7 @@ from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.cli.options import add_flags
 from compliance.cli.printing.commands import print_command
 from compliance.cli.terminal import heading, headline, say, table
+from compliance.evaluation.family import application
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
@@ -131,7 +132,7 @@ def print_findings(title: str, findings: list[Finding], margins: bool = False, l
 
 
 def _print_gaps(evaluation: Evaluation, lab: Path | None) -> None:
-    gaps = finding_groups.gaps(evaluation.findings)
+    gaps = finding_groups.gaps(finding for finding in evaluation.findings if finding.id != application.FINDING)
     if gaps:
         heading("Missing evidence")
     for number, gap in enumerate(gaps, start=1):
@@ -144,6 +145,8 @@ def _print_gaps(evaluation: Evaluation, lab: Path | None) -> None:
         say(f"For: {naming(findings)}" + (f"\nRule: {rules}" if rules else ""), 5, "dim")
         for command in gap.commands:
             print_command(command, lab, 5)
+    if isinstance(evaluation.calculation, FamilyCalculation):
+        _print_items(evaluation.calculation.application)
     for file, lines in finding_groups.lines_to_add(evaluation.with_status(Status.MISSING)).items():
         if file != LAB_FILE and evaluation.case and is_workbook_name(evaluation.case.bundle.record):
             from compliance.records.reading.form_advice import reword_as_form_rows
@@ -153,6 +156,20 @@ def _print_gaps(evaluation: Evaluation, lab: Path | None) -> None:
         else:
             heading(f"Lines to add to {file}, with each … filled in")
             say(lines, 2, wrap=False)
+
+
+def _print_items(items: Sequence[application.AnsweredItem]) -> None:
+    """An item that only lacks its answer is not named here, since it has one of the lines to add."""
+    if not items:
+        return
+    heading("Items of the application")
+    say(f"{application.tally(items)}.", 2)
+    for answered in items:
+        if answered.problem:
+            say(f"{answered.item.label}: {answered.problem}", 2)
+    if any(gap.takes_words for answered in items for gap in answered.gaps):
+        say('In place of text, or beside it, an item takes attachments = ["FILE"].', 2)
+        say('One that is marked "if it applies" takes not_applicable = "THE REASON" instead.', 2)
 
 
 def _print_results(calculation: Calculation) -> None:

@@ -19,6 +19,8 @@ from compliance.calculations.standards.comparison import (
 )
 from compliance.calculations.standards.durability import Aged, Derived, Series
 from compliance.calculations.standards.regeneration import Weighting, weighting_of
+from compliance.evaluation.family.application import AnsweredItem, answer_items
+from compliance.evaluation.family.exhibits import FamilyTests
 from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather_members, kind_of_cycle
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding
@@ -64,6 +66,8 @@ class FamilyCalculation(Calculation):
     """The results of the durability tests of the family's own engines, with no factor applied."""
     worst: Mapping[str, Worst]
     """By pollutant."""
+    application: tuple[AnsweredItem, ...]
+    """The items of the part's list, if it has one."""
 
     @property
     def as_recorded(self) -> dict[Member, TestCase]:
@@ -89,7 +93,8 @@ class FamilyCalculation(Calculation):
             {"id": member.id, "path": member.heading.name, "role": member.role, "validity": member.validity.value}
             for member in self.members
         ]
-        return {"tests": tests, "worst_case": {name: worst.member.id for name, worst in self.worst.items()}}
+        items = {"application": [answered.to_json() for answered in self.application]} if self.application else {}
+        return {"tests": tests, "worst_case": {name: worst.member.id for name, worst in self.worst.items()}, **items}
 
 
 def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
@@ -149,6 +154,7 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
         derived=derived,
         at_age={member: _compare_without_factors(member, restated[member]) for member in own_engines},
         worst=worst,
+        application=answer_items(inputs, FamilyTests(family, members, {test: restated[test] for test in counted})),
     )
 
 

@@ -161,6 +161,7 @@ def build_on_part_1065(
         raise ValueError(f"Part {part} needs a limit for {listed(absent)}. See the LIMITS of Part 1045.")
     greenhouse_gases = {gas: (decimals, f"{part}.235(g)") for gas, decimals in GREENHOUSE_DECIMALS.items()}
     test = replace(EMISSION_TEST, unchecked=f"{EMISSION_TEST.unchecked}; {unchecked}")
+    family = replace(FAMILY, required=(*FAMILY.required, "family.application")) if standards.application else FAMILY
     return replace(
         PROCEDURE,
         name=f"part{part}",
@@ -180,4 +181,4 @@ def build_on_part_1065(
         test_fuels=test_fuels,
         warm_ups=warm_ups,
         if_shown=IF_SHOWN,
-    ).with_kinds({"emission-test": test, "family": FAMILY})
+    ).with_kinds({"emission-test": test, "family": family})

@@ -2,14 +2,38 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from compliance.records.base import WithoutData
-from compliance.records.fields import OF_RESULTS, Duration, OneOrMany, Text, per_run, set_up
+from compliance.records.fields import OF_RESULTS, Duration, FileName, Model, OneOrMany, Text, one_off, per_run, set_up
 from compliance.records.kinds.emission_test import Factors, FamilyLimits, Pollutant
 from compliance.records.words import fold_name
 
 TestIds = Annotated[tuple[Text, ...], OneOrMany]
+
+
+class Answer(Model):
+    """What the manufacturer supplies for one item of the application."""
+
+    text: Text | None = per_run("The answer, in the manufacturer's own words", default=None)
+    attachments: Annotated[tuple[FileName, ...], OneOrMany] = per_run(
+        "The files that answer it, relative to this record", default=()
+    )
+    not_applicable: Text | None = per_run("In place of an answer, the reason why the item does not apply", default=None)
+
+    @model_validator(mode="after")
+    def _require_answer_or_reason(self) -> Self:
+        if self.not_applicable and (self.text or self.attachments):
+            raise ValueError("it has an answer, and also a reason why it does not apply; keep one of them")
+        return self
+
+
+AnswerOrText = Annotated[
+    Answer,
+    BeforeValidator(
+        lambda typed: {"text": typed} if isinstance(typed, str) else typed, json_schema_input_type=Answer | str
+    ),
+]
 
 
 class Family(WithoutData):
@@ -37,6 +61,15 @@ class Family(WithoutData):
     limits: FamilyLimits = set_up(
         "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict
     )
+    application: dict[Text, AnswerOrText] = one_off(
+        "The items of the application. Each takes text, attachments or both, or else a reason in not_applicable",
+        default_factory=dict,
+    )
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        attached = (file for answer in self.application.values() for file in answer.attachments)
+        return tuple(dict.fromkeys([*super().files, *attached]))
 
     @property
     def listed(self) -> tuple[str, ...]:

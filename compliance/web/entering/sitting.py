@@ -51,7 +51,7 @@ Typed = MultiDict[str, str]
 
 POINTS_FILE = "points.csv"
 FEWEST_ROWS = 10
-_FILES = ("*.file", "attachments")
+_FILES = ("*.file", "*attachments")
 # The program writes these, or another page does.
 _NEVER_TYPED = ("kind", "void", "sources", "sheet_digest")
 _NO_READINGS = "Type or paste the readings, or attach a file that has them."

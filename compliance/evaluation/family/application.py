@@ -1,0 +1,193 @@
+"""How each item of a family's application is answered: by the records, by the manufacturer, or not yet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+from compliance.base.bundle import beside, digest_of
+from compliance.base.errors import InputError, suggest
+from compliance.base.wording import listed, quoted
+from compliance.calculations.common.inputs import Inputs
+from compliance.evaluation.family.exhibits import UNANSWERED, FamilyTests, Gap, find_gaps
+from compliance.evaluation.family.members import TestCase
+from compliance.formats.decoding import decode
+from compliance.records.kinds.family import Answer, Family
+from compliance.records.words import says_nothing, strip_punctuation
+from compliance.rules.application import KEYS_OF_EXHIBITS, DataEngine, Item
+
+FINDING = "family.application"
+# A longer file is not read to see whether it says anything.
+LONGEST_EVASION = 200
+# What is typed in place of an answer, once its spaces and punctuation are gone.
+_EVASION = re.compile(
+    r"(it|this)?(is|does)?not(applicable|apply|required|stated)|(please)?(see)?(the)?attach(ed|ments?)(file)?"
+    r"|(tobe|willbe)(added|advised|completed|confirmed|decided|determined|done|provided|supplied|written)(later)?"
+    r"|placeholder|later|open|outstanding|missing|text|draft|true|false|loremipsum.*"
+)
+_UNFINISHED = re.compile(r"\b(TB[ACD]|TODO)\b")
+_FILE_NAME = re.compile(r"(?i)(see )?\S+\.(pdf|png|jpe?g|svg|docx?|xlsx?|txt|csv)\.?")
+
+
+class State(StrEnum):
+    RECORDS = "records"
+    SUPPLIED = "supplied"
+    NOT_APPLICABLE = "not-applicable"
+    OUTSTANDING = "outstanding"
+
+    @property
+    def words(self) -> str:
+        return {"records": "from the records", "not-applicable": "does not apply"}.get(self.value, self.value)
+
+
+@dataclass(frozen=True)
+class Attachment:
+    file: str
+    """As the record names it."""
+    name: str
+    """In the bundle."""
+    content: bytes
+
+    @property
+    def digest(self) -> str:
+        return digest_of(self.content)
+
+
+@dataclass(frozen=True)
+class AnsweredItem:
+    """An item of the part's list, with what there is for it."""
+
+    item: Item
+    citation: str
+    state: State
+    texts: tuple[str, ...]
+    """The manufacturer's own words."""
+    attachments: tuple[Attachment, ...]
+    reason: str = ""
+    """Why it does not apply."""
+    is_proven: bool = False
+    """Whether that reason is the records', and not the manufacturer's."""
+    gaps: tuple[Gap, ...] = ()
+
+    @property
+    def problem(self) -> str:
+        """What is lacking, if that is not simply the answer."""
+        return " ".join(gap.problem for gap in self.gaps if gap.problem)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.item.name,
+            "citation": self.citation,
+            "title": self.item.title,
+            "state": self.state.value,
+            "text": "\n\n".join(self.texts),
+            "attachments": [{"file": one.name, "sha256": one.digest} for one in self.attachments],
+            "reason": self.reason,
+            "lacks": [gap.problem or self.item.asks for gap in self.gaps],
+        }
+
+
+def tally(items: Sequence[AnsweredItem]) -> str:
+    """Such as "39 items: 7 from the records, 32 outstanding"."""
+    counts = Counter(answered.state for answered in items)
+    words = {state: state.words for state in State} | {State.NOT_APPLICABLE: "not applicable"}
+    return f"{len(items)} items: {', '.join(f'{counts[state]} {words[state]}' for state in State if counts[state])}"
+
+
+def answer_items(inputs: Inputs[Family], tests: FamilyTests) -> tuple[AnsweredItem, ...]:
+    """Each item of the part's list, in order. A part without a list has none."""
+    application = inputs.procedure.standards.application
+    if problems := list(_find_unknown_items(inputs)):
+        raise InputError(*problems)
+    if application is None:
+        return ()
+    engines = [_describe_engine(test) for test in tests.emission_data.values()]
+    return tuple(_answer(inputs, item, application.cite(item), tests, engines) for item in application.items)
+
+
+def _find_unknown_items(inputs: Inputs[Family]) -> Iterator[str]:
+    application = inputs.procedure.standards.application
+    items = application.items if application else ()
+    names = [item.name for item in items]
+    for name in (name for name in inputs.record.application if name not in names):
+        where = f"{inputs.in_record('application', name)}: [application] has {quoted(name)}"
+        typed = strip_punctuation(name)
+        if application is None:
+            yield f"{where}, but no list of items is known for {inputs.procedure.name}. Name its files in attachments."
+        elif meant := [item.name for item in items if typed == strip_punctuation(item.paragraph)]:
+            yield f"{where}. That paragraph is answered under the name {listed(meant, 'or')}."
+        else:
+            yield f"{where}, which is no item of {application.cite()}. {suggest(name, names)}"
+
+
+def _describe_engine(test: TestCase) -> DataEngine:
+    calculation = test.calculation
+    modes = calculation.intervals if calculation.cycle and calculation.cycle.modes else ()
+    powers = [power.number for mode in modes if (power := mode.results.get("power")) and power.known]
+    limits = {one.standard.pollutant: one.standard.limit for one in calculation.comparisons}
+    return DataEngine(test.record.engine, limits, max(powers) if powers and len(powers) == len(modes) else None)
+
+
+def is_evasive(text: str) -> bool:
+    """Whether a text only stands where an answer should."""
+    return says_nothing(text) or bool(_EVASION.fullmatch(strip_punctuation(text)) or _UNFINISHED.search(text))
+
+
+def _answer(
+    inputs: Inputs[Family], item: Item, citation: str, tests: FamilyTests, engines: list[DataEngine]
+) -> AnsweredItem:
+    answer = inputs.record.application.get(item.name, Answer())
+    own_key = getattr(inputs.record, KEYS_OF_EXHIBITS[item.exhibit], None) if item.exhibit in KEYS_OF_EXHIBITS else None
+    typed = [text for text in dict.fromkeys((own_key, answer.text)) if text]
+    attachments, faults = _read_attachments(inputs, answer)
+    texts = tuple(text for text in typed if not is_evasive(text) and (attachments or not _FILE_NAME.fullmatch(text)))
+    gaps = find_gaps(item.exhibit, tests) if item.exhibit else [UNANSWERED]
+    found = (texts, attachments)
+
+    holds = {item.only_if.holds(engine) for engine in engines} if item.only_if else {True}
+    why = f"the tests show that {item.only_if.case}" if item.only_if else "every application must have it"
+    if True in holds:
+        item = replace(item, only_if=None)
+    if texts or attachments:
+        gaps = [gap for gap in gaps if not gap.takes_words]
+        faults += [_refuse_text(text) for text in typed if _UNFINISHED.search(text)]
+    elif item.only_if and holds == {False} and not faults:
+        return AnsweredItem(item, citation, State.NOT_APPLICABLE, *found, item.only_if.disproof, is_proven=True)
+    elif any(gap.takes_words for gap in gaps):
+        faults += map(_refuse_text, typed)
+    if reason := answer.not_applicable:
+        if True in holds:
+            faults.append(Gap(f"It is said not to apply, but {why}."))
+        elif is_evasive(reason) or strip_punctuation(reason) == "yes":
+            faults.append(Gap(f"{quoted(reason)} does not say why it does not apply."))
+        else:
+            return AnsweredItem(item, citation, State.NOT_APPLICABLE, *found, reason)
+    if gaps or faults:
+        return AnsweredItem(item, citation, State.OUTSTANDING, *found, gaps=(*faults, *gaps))
+    return AnsweredItem(item, citation, State.SUPPLIED if texts or attachments else State.RECORDS, *found)
+
+
+def _refuse_text(text: str) -> Gap:
+    if unfinished := _UNFINISHED.search(text):
+        return Gap(f"Its text still has {quoted(unfinished[0])}.")
+    advice = " A file goes in attachments." if _FILE_NAME.fullmatch(text) else " Write a whole sentence."
+    return Gap(f"{quoted(text)} is not an answer.{advice}")
+
+
+def _read_attachments(inputs: Inputs[Family], answer: Answer) -> tuple[tuple[Attachment, ...], list[Gap]]:
+    """The files that say something, and a gap for each of the others."""
+    attachments, faults = [], []
+    for file in dict.fromkeys(answer.attachments):
+        name = beside(inputs.bundle.record, file)
+        content = inputs.bundle.files.get(name)
+        if content is None:
+            faults.append(Gap(f"The file {quoted(file)} is not there, or cannot be opened."))
+        elif name in (inputs.bundle.record, inputs.bundle.lab):
+            faults.append(Gap(f"The file {quoted(file)} is one of the records, and not a document."))
+        elif not content.strip(b"\0 \t\r\n") or (len(content) <= LONGEST_EVASION and is_evasive(decode(content)[0])):
+            faults.append(Gap(f"The file {quoted(file)} is empty, or holds only a placeholder."))
+        else:
+            attachments.append(Attachment(file, name, content))
+    return tuple(attachments), faults

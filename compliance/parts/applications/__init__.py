@@ -1,0 +1,1 @@
+"""What each part asks for in an application for certification."""

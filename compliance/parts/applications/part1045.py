@@ -1,0 +1,62 @@
+"""40 CFR 1045.205, as amended to June 2024."""
+
+from compliance.parts.applications.common import common
+from compliance.rules.application import Application, Item, OnlyIf
+
+APPLICATION = Application(
+    "1045.205",
+    (
+        common("(a)", "configurations"),
+        common("(a)", "maximum_power"),
+        Item(
+            "(a)",
+            "high_performance",
+            "Qualification as high-performance engines",
+            "Say why the engines qualify.",
+            only_if=OnlyIf(
+                "they are high-performance engines",
+                lambda tested: tested.engine.application and tested.engine.application == "high-performance",
+                "The tests are not of high-performance engines.",
+            ),
+        ),
+        common("(b)", "emission_controls"),
+        Item(
+            "(c)",
+            "diagnostics",
+            "Diagnostic system",
+            "Explain it, with the conditions and codes that light the indicator, and when codes are to be disregarded.",
+            only_if=OnlyIf("the engines have or need one"),
+        ),
+        common("(d)", "test_engines"),
+        common("(e)", "test_equipment"),
+        common("(f)", "service_accumulation"),
+        common("(g)", "test_fuel"),
+        common("(h)", "useful_life"),
+        common("(i)", "maintenance"),
+        common("(i)", "warranty"),
+        common("(j)", "installation"),
+        common("(k)", "label"),
+        common("(l)", "standards"),
+        common("(m)", "deterioration"),
+        common("(n)", "operation_statement"),
+        common("(o)(1)", "emission_data"),
+        common("(p)", "not_to_exceed", only_if=OnlyIf("not-to-exceed standards apply to the family")),
+        common("(q)(1)", "test_results"),
+        common("(q)(2)", "greenhouse_gases"),
+        common("(r)", "parameters"),
+        common("(r)(1)", "adjustable_ranges"),
+        common("(r)(2)", "programmable_parameters"),
+        common("(s)", "altitude"),
+        common("(t)", "broadcast_data"),
+        common("(u)", "exhaust_sampling"),
+        common("(v)", "certification"),
+        common("(w)", "production_volumes"),
+        common("(x)", "other_subparts"),
+        common("(y)", "other_information"),
+        common("(z)", "agent"),
+        common("(aa)(1)", "import_ports"),
+        common("(aa)(2)", "import_agents"),
+        common("(aa)(3)", "audit_facility"),
+    ),
+    "Paragraph (o)(2) asks for nothing.",
+)

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
@@ -61,6 +61,24 @@ class Need:
 
 
 @dataclass(frozen=True, eq=False)
+class Summation:
+    """What a step that ran over a log needs, besides its inputs, to run again."""
+
+    series: Mapping[str, Floats]
+    """The samples of the inputs that follow from no step, such as each sample's `duration`."""
+    read: Callable[[str], Floats | None] | None
+    """Gives a channel's samples in that log. It is None where the values carry their own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    """A solver with its inputs. It gives several unknowns at once, as attributes."""
+
+    solve: Callable[..., Any]
+    inputs: Mapping[str, "Value | tuple[Value, ...]"]
+
+
+@dataclass(frozen=True, eq=False)
 class Value:
     """A number with its unit and its origin. It is NaN, and has `needs`, if it could not be had."""
 
@@ -83,6 +101,9 @@ class Value:
     """The step behind a value that was carried from another record."""
     samples: Floats | None = None
     """Its value at each row of a log. `number` is then what it comes to at the mean readings."""
+    summation: Summation | None = None
+    solved_by: tuple[Iteration, str] | None = None
+    """The iteration that found it, and which of its unknowns it is."""
 
     @classmethod
     def absent(cls, name: str, unit: str, *needs: Need) -> "Value":

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from compliance.quantities import units
+from compliance.records.calibration import Uncertainty
 from compliance.records.exports import with_defaults
 from compliance.records.fields import Density, Model, Quantity, Temperature, Text, quantity, set_up
 from compliance.records.fuel_analysis import FuelAnalysis
@@ -67,6 +68,18 @@ class FuelProperties(Model):
     )
     expansion: Annotated[Quantity, quantity(units.EXPANSION, positive=True)] | None = set_up(
         "The fuel's coefficient of thermal expansion", unit="1/K", default=None
+    )
+    h_c_uncertainty: Uncertainty | None = set_up(
+        "The uncertainty of H/C, or of the hydrogen's mass fraction, in percent of it", unit="%", default=None
+    )
+    o_c_uncertainty: Uncertainty | None = set_up(
+        "The uncertainty of O/C, or of the oxygen's mass fraction, in percent of it", unit="%", default=None
+    )
+    carbon_uncertainty: Uncertainty | None = set_up(
+        "The uncertainty of a measured mass fraction of carbon, in percent of it", unit="%", default=None
+    )
+    density_uncertainty: Uncertainty | None = set_up(
+        "The uncertainty of the density, in percent or in any unit", unit="%", default=None
     )
     specification: Specification | None = set_up(
         "The specification that the analysis is judged by. Left out, one that the part names for this type of fuel",

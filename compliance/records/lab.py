@@ -76,7 +76,7 @@ class Cylinder(InService):
     contents: Text | None = set_up("What the cylinder holds", default=None)
     certificate: Text | None = set_up("The number of the cylinder's certificate", default=None)
     uncertainty: Uncertainty | None = set_up(
-        "The certified uncertainty of the gas, for the calibrations that are made with it", unit="%", default=None
+        "The certified uncertainty of the gas, for the tests and calibrations that use it", unit="%", default=None
     )
 
     def is_piped_to(self, instrument: str) -> bool:

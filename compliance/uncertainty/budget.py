@@ -1,7 +1,7 @@
 """An uncertainty budget, and how its lines combine."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from compliance.quantities.values import Need
@@ -48,6 +48,11 @@ class Uncertainty:
     budget: tuple[Contribution, ...]
     """The largest contribution is first."""
 
+    @classmethod
+    def of(cls, unit: str, lines: Iterable[Contribution]) -> "Uncertainty":
+        """Equal lines keep their order, whatever their last bits are on this machine."""
+        return cls(unit, tuple(sorted(lines, key=lambda line: -float(f"{abs(line.standard):.4e}"))))
+
     @property
     def combined(self) -> float:
         return math.hypot(*(line.standard for line in self.budget))
@@ -63,7 +68,12 @@ class Uncertainty:
         """Student's t (GUM G.6.4), which is 2 for many degrees of freedom."""
         from scipy.special import stdtrit
 
-        return round(float(stdtrit(self.degrees_of_freedom, (1 + COVERAGE_PROBABILITY) / 2)), 2)
+        factor = round(float(stdtrit(self.degrees_of_freedom, (1 + COVERAGE_PROBABILITY) / 2)), 2)
+        if self.complete or not self.combined:
+            return factor
+        # A stand-in adds degrees of freedom, which must not make the interval narrower than the stated lines give.
+        stated = Uncertainty(self.unit, tuple(line for line in self.budget if not line.source.need))
+        return max(factor, math.ceil(100 * stated.expanded / self.combined) / 100 if factor > 2 else 0)
 
     @property
     def expanded(self) -> float:

@@ -49,7 +49,7 @@ def add_repeatability(uncertainty: Uncertainty, results: Mapping[str, float]) ->
     deviation = stdev(results.values())
     basis = f"standard deviation of {listed(sorted(results))}"
     line = Contribution(Source("", "repeatability", deviation, uncertainty.unit, basis, len(results) - 1), deviation)
-    return Uncertainty(uncertainty.unit, tuple(sorted((*uncertainty.budget, line), key=lambda one: -abs(one.standard))))
+    return Uncertainty.of(uncertainty.unit, (*uncertainty.budget, line))
 
 
 def _read_results(case: AnyCase) -> dict[str, float]:

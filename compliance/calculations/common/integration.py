@@ -2,15 +2,16 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from compliance.base.wording import counted
 from compliance.equations import instruments
 from compliance.equations.equation import Equation
+from compliance.quantities.channels import RUNNING_TOTALS
 from compliance.quantities.steps import run_step
-from compliance.quantities.values import Origin, Source, Value
+from compliance.quantities.values import Origin, Source, Summation, Value
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Interval, Samples, sampled_channels
 from compliance.tables.sampled import SampledInterval
@@ -79,14 +80,14 @@ def run_over_log(
     series = {
         key: series_of(interval, log, value) for key, value in inputs.items() if key not in ready_series and value.known
     }
-    return over_series(
-        name,
-        equation,
-        log.source,
-        inputs | {"duration": period},
-        {**series, **ready_series, "duration": log.durations},
-        "",
-    )
+    ready = {**ready_series, "duration": log.durations}
+    summed = over_series(name, equation, log.source, inputs | {"duration": period}, series | ready, "")
+    are_carried = isinstance(interval, SampledInterval) and log is interval.clock
+    return replace(summed, summation=Summation(ready, None if are_carried else partial(_read_column, interval, log)))
+
+
+def _read_column(interval: Interval, log: Window, channel: str) -> Floats | None:
+    return log.values(channel) if interval.window_of(channel) is log and channel not in RUNNING_TOTALS else None
 
 
 def average_over_log(interval: Interval, value: Value) -> Value:

@@ -8,7 +8,7 @@ import numpy as np
 from compliance.calculations.common.gas_readings import MEASURED_GASES
 from compliance.equations import balance
 from compliance.quantities.steps import in_blocks, step
-from compliance.quantities.values import Need, Origin, Value, needs_of
+from compliance.quantities.values import Iteration, Need, Origin, Value, lightened, needs_of
 
 UNKNOWNS = {"water": "x_H2Oexhdry", "dilution": "x_dil/exhdry", "intake": "x_int/exhdry"}
 
@@ -45,9 +45,9 @@ def _solve(dried: frozenset[str], inputs: Mapping[str, Value], label: str) -> di
         problem = f"The chemical balance does not converge at the mean readings of {label}."
         needs = frozenset([Need(f"balance, {label}", problem, "Check the gases' units, and which are listed as dry.")])
     moving = {key: value.samples for key, value in inputs.items() if value.samples is not None and not needs}
-    samples = (
-        in_blocks(lambda **block: balance.solve(dried, block), numbers, moving) if moving else [None] * len(UNKNOWNS)
-    )
+    [light] = lightened([Value("balance", np.nan, "", Origin.DERIVED, inputs=inputs)])
+    iteration = Iteration(lambda **given: balance.solve(dried, given), light.inputs)
+    samples = in_blocks(iteration.solve, numbers, moving) if moving else [None] * len(UNKNOWNS)
     return {
         key: Value(
             name,
@@ -58,6 +58,7 @@ def _solve(dried: frozenset[str], inputs: Mapping[str, Value], label: str) -> di
             interval=label,
             remark="as the iteration of 1065.655(c) left it",
             samples=series,
+            solved_by=(iteration, key),
         )
         for (key, name), series in zip(UNKNOWNS.items(), samples, strict=True)
     }

@@ -9,7 +9,7 @@ from compliance.base.wording import listed
 from compliance.quantities import units
 from compliance.quantities.channels import CHANNELS, Channel
 from compliance.records.base import parse_for_channel
-from compliance.records.calibration import Calibration
+from compliance.records.calibration import Calibration, Uncertainty
 from compliance.records.fields import (
     OF_CHANNEL,
     ChannelName,
@@ -41,6 +41,9 @@ class Certificate(Model):
     number: Text | None = per_run("The certificate's number", default=None)
     covers: tuple[Text, Text] | None = per_run(
         "The lowest and the highest value that were tested", unit=OF_CHANNEL, default=None
+    )
+    uncertainty: Uncertainty | None = per_run(
+        "The uncertainty of the instrument's readings, with any error that is not corrected", unit="%", default=None
     )
     as_found: Literal["pass", "fail"] | None = per_run(
         "The result that it states for the instrument before any adjustment", default=None

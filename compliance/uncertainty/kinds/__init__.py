@@ -1,0 +1,1 @@
+"""A module for each kind of record whose results have an uncertainty."""

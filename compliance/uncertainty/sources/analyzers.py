@@ -1,0 +1,136 @@
+"""What sets an analyzer's zero and gain in a test: its span gas, the gas divider, and its drift."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from compliance.calculations.common.ranges import RangeUse, ranges_used
+from compliance.calculations.part1065.gases import DRIFT_NEEDS
+from compliance.checking.instrument_use import EmissionCase
+from compliance.quantities.channels import CHANNELS, GAS_LABELS
+from compliance.quantities.values import Need
+from compliance.records.analyzers import AnalyzerRange
+from compliance.records.lab import LAB_FILE
+from compliance.rules.traits import Trait
+from compliance.uncertainty.budget import Source
+from compliance.uncertainty.propagation import Cause
+from compliance.uncertainty.replay import Shift
+from compliance.uncertainty.sizes import STAND_IN, describe_amount, describe_share, need_size, read_size
+from compliance.uncertainty.sources.calibrations import Calibrated
+from compliance.uncertainty.sources.meters import find_uses
+from compliance.uncertainty.sources.readings import Readings, root_mean_square
+
+# Stand-ins, as shares: of the gas, of the divided gas, and of the range.
+SPAN_GAS, DIVIDER, DRIFT = 0.025, 0.01, 0.03
+# Both channels of a FID are spanned with the same propane. Each other gas in a cylinder has its own analysis.
+_SPANNED_AS = {"hc_cutter": "hc"}
+
+
+def list_span_gas_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
+    shifts: dict[Source, dict[Shift, float]] = {}
+    for gas, readings in gases.items():
+        for source in _find_span_gas(case, gas):
+            shifts.setdefault(source, {})[readings.gain] = source.size / 100
+    return (Cause(source, of_source) for source, of_source in shifts.items())
+
+
+def _find_span_gas(case: EmissionCase, gas: str) -> Iterator[Source]:
+    """No record says which of several cylinders was used, so the least certain counts."""
+    name = f"{GAS_LABELS[_SPANNED_AS.get(gas, gas)]}, span gas"
+    spans = [setting.span_gas.value for setting in case.record.analyzers.of(gas) if setting.span_gas]
+    cylinders = {
+        label: cylinder
+        for use in find_uses(case, gas)
+        for label, cylinder in case.lab.cylinders_of(use.instrument, gas, case.record.date.day).items()
+        if cylinder.purpose == "span"
+    }
+    if not cylinders:
+        action = f"Register it in {LAB_FILE}, with its uncertainty and the analyzer that it serves."
+        yield describe_share("", name, SPAN_GAS, STAND_IN, Need(gas, f"No span gas is registered for {gas}.", action))
+    stated = []
+    for label, cylinder in cylinders.items():
+        size = read_size(cylinder.uncertainty, CHANNELS[gas].dimension)
+        if size and (size.share or spans):
+            basis = f"{cylinder.certificate or 'its certificate'}: {size.stated}"
+            stated.append(describe_share(label, name, size.share or size.amount / min(spans), basis))
+        else:
+            need = need_size(label, cylinder.uncertainty, f"The cylinder {label}", f"as its uncertainty in {LAB_FILE}")
+            yield describe_share(label, name, SPAN_GAS, STAND_IN, need)
+        if cylinder.expires.day < case.record.date.day:
+            need = Need(label, f"The cylinder {label} had expired.", "Use a gas whose certificate holds.")
+            yield describe_share(label, f"{name} expired", SPAN_GAS, STAND_IN, need)
+    yield from sorted(stated, key=lambda source: source.size)[-1:]
+
+
+def list_divider_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
+    """The divider's reference is common to all gases. Each is divided at its own setting, which is not recorded."""
+    uses, declared = find_uses(case, "gas_divider"), case.lab.cell(case.record.cell).gas_divider
+    if declared is False or not (uses or declared or Trait.PART_1065 in case.calculation.traits):
+        return
+    gains = [readings.gain for readings in gases.values()]
+    no_readings = Readings(CHANNELS["gas_divider"], ())
+    for calibrated in [Calibrated(case, no_readings, use.instrument, use.prior) for use in uses] or [
+        Calibrated(case, no_readings)
+    ]:
+        name, record = calibrated.instrument, calibrated.record
+        if need := calibrated.find_need():
+            source = describe_share(name, "gas divider, instrument", DIVIDER, STAND_IN, need)
+            yield Cause(source, dict.fromkeys(gains, DIVIDER))
+            yield from (Cause(source, {gain: DIVIDER}) for gain in gains)
+        if record is None:
+            continue
+        standard = record.certificate or record.reference
+        typed = standard.uncertainty if standard else None
+        if size := read_size(typed, record.channel.dimension, 100):
+            # An amount is taken at half of the gas.
+            source = describe_share(
+                name, "gas divider, reference", size.share or size.amount / 50, f"{record.id}: {size.stated}"
+            )
+        else:
+            need = need_size(record.id, typed, f"The reference of {record.id}", "as uncertainty in that record")
+            source = describe_share(name, "gas divider, reference", DIVIDER / 2, STAND_IN, need)
+        yield Cause(source, dict.fromkeys(gains, source.size / 100))
+        share = root_mean_square(error / setting for setting, error in zip(*calibrated.points, strict=True) if setting)
+        source = describe_share(name, "gas divider, error", share, f"{record.id}, at all settings")
+        yield from (Cause(source, {gain: share}) for gain in gains)
+
+
+def list_drift_causes(case: EmissionCase, readings: Readings) -> Iterator[Cause]:
+    gas = readings.channel.name
+    uses = ranges_used(case.record, case.calculation, gas)
+    ranges = [(use.setting.range and use.full_scale, [result.label for result in use.readings]) for use in uses]
+    is_corrected = Trait.PART_1065 in case.calculation.traits or gas in case.record.corrected.drift
+    instruments = {use.instrument for use in find_uses(case, gas)}
+    instrument = instruments.pop() if len(instruments) == 1 else ""
+    for use, on_it in zip(uses, readings.split(ranges), strict=True):
+        label = f"{GAS_LABELS[gas]}{use.subject.removeprefix(gas)}"
+        yield from _describe_drift(instrument, label, use, on_it, is_corrected)
+
+
+def _describe_drift(instrument: str, label: str, use: RangeUse, on_it: Readings, is_corrected: bool) -> Iterator[Cause]:
+    """The zero's error fades towards the span, and the span's towards zero."""
+    setting, need = use.setting, None
+    span = setting.span_gas.value if setting.span_gas else None
+    # Part 1065 lets the gases' own values stand for the responses before the test, and the older parts do not.
+    keys: Sequence[str] = DRIFT_NEEDS if is_corrected else (*DRIFT_NEEDS, "zero_before", "span_before")
+    if span and all(getattr(setting, key) for key in keys):
+        sizes = [_find_drift(setting, end, is_corrected) for end in ("zero", "span")]
+        basis = "before and after the test" + (", what the correction leaves" if is_corrected else "")
+    else:
+        problem = f"The zeros and spans of {use.subject} are not all stated."
+        need = Need(use.subject, problem, f"Add span_gas and the four responses under {use.section}.")
+        scale = setting.range.value if setting.range else span or 2 * on_it.largest or 1
+        span, sizes, basis = span or scale, [DRIFT * scale] * 2, STAND_IN
+    zero, at_span = sizes
+    name = f"{label}, zero drift"
+    source = describe_amount(instrument, name, zero, on_it.channel, basis, need)
+    yield Cause(source, {on_it.offset: zero, on_it.gain: -zero / span})
+    source = describe_share(instrument, f"{label}, span drift", at_span / span, basis, need)
+    yield Cause(source, {on_it.gain: at_span / span})
+
+
+def _find_drift(setting: AnalyzerRange, end: str, is_corrected: bool) -> float:
+    """The response may have been anywhere between its two readings. A correction takes out their mean."""
+    gas, before, after = (getattr(setting, f"{end}_{key}") for key in ("gas", "before", "after"))
+    true = gas.value if gas else 0.0
+    first, last = (before.value if before else true) - true, after.value - true
+    return math.hypot((last - first) / math.sqrt(12), 0 if is_corrected else (first + last) / 2)

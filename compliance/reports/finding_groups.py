@@ -60,9 +60,13 @@ class Gap:
     """Each message, with the findings that share it."""
 
     @property
+    def findings(self) -> list[Finding]:
+        return [finding for _, findings in self.entries for finding in findings]
+
+    @property
     def commands(self) -> list[str]:
         """The commands that start the records which it lacks."""
-        return list(dict.fromkeys(one.command for _, findings in self.entries for one in findings if one.command))
+        return list(dict.fromkeys(one.command for one in self.findings if one.command))
 
 
 def before_drift(results: Mapping[str, Value]) -> dict[str, Value]:

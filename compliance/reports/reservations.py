@@ -1,30 +1,37 @@
-"""The findings that a summary names without their messages, in phrases that any later release can look for.
+"""The phrases in which a short report gives many findings at once, and which any later release can look for.
 
-They are made from each finding's id and subject alone. Signed reports hold them, so their form must not change.
+They are made from what the result's JSON says of each. Signed reports hold them, so their form must not change.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Protocol
+
+from compliance.findings import Finding
 
 # By the attribute that marks a finding.
 TITLES = {
     "declared": "Declared in the records, and not shown by data.",
     "unconfirmed": "Limits that are not confirmed against the printed rule.",
 }
+FEWEST_MERGED = 3
 
 
-class Named(Protocol):
-    """A finding, of an evaluation or of a signed result."""
+def merge_messages(findings: Iterable[Finding]) -> list[str]:
+    """Each message once. Several that differ only in the subject which they name become one that names them all."""
+    subjects: dict[tuple[str, ...], dict[str, None]] = {}
+    for finding in findings:
+        around = re.split(rf"(?<= ){re.escape(finding.subject)}(?=[,.]?(?: |$))", finding.message)
+        is_named_once = len(around) == 2 and finding.subject
+        subjects.setdefault(tuple(around) if is_named_once else (finding.message,), {})[finding.subject] = None
+    messages = (
+        name.join(around)
+        for around, names in subjects.items()
+        for name in ([", ".join(names)] if len(names) >= FEWEST_MERGED else names)
+    )
+    return list(dict.fromkeys(messages))
 
-    @property
-    def id(self) -> str: ...
 
-    @property
-    def subject(self) -> str: ...
-
-
-def name_by_topic(findings: Iterable[Named]) -> list[tuple[str, str]]:
+def name_by_topic(findings: Iterable[Finding]) -> list[tuple[str, str]]:
     """Each topic with its findings, such as "Conditions:" and "cold start (oil, coolant); intake air.".
 
     The words of an id say what a subject is of, unless the subject has them already.

@@ -1,14 +1,14 @@
 """What a report's summary says, and what the short form leaves out."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
 from compliance.findings import Status
+from compliance.findings.finding import passed
 from compliance.reports import templating
 from compliance.reports.pages import print_html
-from compliance.reports.reservations import name_by_topic
+from compliance.reports.reservations import merge_messages, name_by_topic
 from tests.reports.rendering import absent, example_report, report_of, short, strip_tags, view_of
 from tests.support.builders import NOX
 
@@ -59,7 +59,9 @@ def test_a_short_report_loses_no_finding_that_does_not_pass(lab):
     summary, rest = read(report)
     failures, gaps = (report.evaluation.with_status(status) for status in (Status.FAIL, Status.MISSING))
     assert (len(failures) > 0, len(gaps) > 20, failures[0].message in summary) == (True, True, True)
-    wanted = [words for finding in (*failures, *gaps) for words in (finding.id, finding.message, finding.action)]
+    wanted = [words for finding in (*failures, *gaps) for words in (finding.id, finding.action)]
+    wanted += [finding.message for finding in failures]
+    wanted.append("The record names no instrument that measures speed, torque, ")
     assert absent([" ".join(words.split()) for words in wanted], rest) == []
 
 
@@ -85,5 +87,20 @@ def test_an_annex_has_a_reports_body_without_its_head_its_banner_or_its_signatur
     ],
 )
 def test_findings_are_named_by_topic_in_a_form_that_never_changes(findings, phrases):
-    named = [SimpleNamespace(id=pair.split("=")[0], subject=pair.split("=")[1]) for pair in findings.split()]
+    named = [passed(*pair.split("="), "") for pair in findings.split()]
     assert " ".join(map(" ".join, name_by_topic(named))) == phrases
+
+
+@pytest.mark.parametrize(
+    ("wording", "subjects", "messages"),
+    [
+        ("Nothing measures {}.", "co co2 hc", ["Nothing measures co, co2, hc."]),
+        ("No span for {}, so no drift.", "co co2 hc co", ["No span for co, co2, hc, so no drift."]),
+        ("Nothing measures {}.", "co hc", ["Nothing measures co.", "Nothing measures hc."]),
+        ("{} has lapsed.", "A B C", ["A has lapsed.", "B has lapsed.", "C has lapsed."]),
+        ("No {}_span.", "a b c", ["No a_span.", "No b_span.", "No c_span."]),
+        ("There is no log.", "a b c", ["There is no log."]),
+    ],
+)
+def test_so_are_the_messages_that_differ_only_in_their_subject(wording, subjects, messages):
+    assert merge_messages(passed("id", subject, wording.format(subject)) for subject in subjects.split()) == messages

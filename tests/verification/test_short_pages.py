@@ -59,7 +59,7 @@ def test_the_message_of_a_failure_under_the_verdict_does_not_stand_for_the_failu
 @pytest.mark.parametrize(
     ("signed", "problem"),
     [
-        ({"status": "missing"}, "cvs.propane."),
+        ({"status": "missing"}, '"Something else."'),
         ({"status": "warn"}, '"NOTE '),
         ({"declared": True}, '"Declared in the records'),
         ({"unconfirmed": True}, '"Limits that are not confirmed'),

@@ -7,6 +7,7 @@ from compliance.base.wording import amount, amount_beside
 from compliance.findings import Finding, Status
 from compliance.findings.finding import naming, worst
 from compliance.reports import finding_groups
+from compliance.reports.reservations import merge_messages
 from compliance.reports.views.elements import (
     DASH,
     Words,
@@ -57,9 +58,11 @@ def describe_groups(findings: Iterable[Finding]) -> tuple[FindingGroup, ...]:
 
 
 def describe_gap(gap: finding_groups.Gap) -> Section:
-    messages = " ".join(message for message, _ in gap.entries)
-    names = naming(finding for _, findings in gap.entries for finding in findings)
-    lines = [paragraph(badge(Status.MISSING), f" {messages} ", Text(names, "remark"))]
+    lines = [
+        paragraph(
+            badge(Status.MISSING), f" {' '.join(merge_messages(gap.findings))} ", Text(naming(gap.findings), "remark")
+        )
+    ]
     if gap.action:
         lines.append(paragraph(f"Next: {gap.action}", css_class="quiet"))
     lines += (paragraph(f"In the lab's folder, run: {command}", css_class="quiet") for command in gap.commands)

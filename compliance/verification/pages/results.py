@@ -3,14 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import islice, takewhile
 from textwrap import shorten
 
 from compliance.base.wording import printable
-from compliance.findings import Status
+from compliance.findings import Finding, Status
 from compliance.reports.finding_groups import STATUS_WORDS
 from compliance.reports.headline import STATUS_COLOURS, Headline, badge_word
-from compliance.reports.reservations import TITLES, name_by_topic
+from compliance.reports.reservations import TITLES, merge_messages, name_by_topic
 from compliance.verification.pages.colours import PAPER, is_green, to_hex
 from compliance.verification.pages.document import Document
 from compliance.verification.pages.text import Match, Placed, Text, is_level, is_reordered, list_pieces
@@ -84,25 +84,20 @@ def list_absent_findings(
     """Quote each finding that is not shown. A lab may leave one out, but may not hide one that it draws."""
     text = document.text if has_own_layout else document.body
     for finding in signed.findings:
-        for cells in list_forms(finding, signed.kind, is_short):
-            matches = list(text.find(*cells))
-            is_due = bool(matches) or not (has_own_layout or is_reordered("".join(cells)))
-            if is_due and not any(_is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches):
-                yield _quote(cells)
-                break
+        absent = (cells for cells in list_forms(finding, signed.kind, is_short) if _lacks(text, cells, has_own_layout))
+        yield from map(_quote, islice(absent, 1))
+    if is_short and signed.kind != "audit":
+        yield from (_quote([words]) for words in _word_gaps(signed) if _lacks(text, [words], has_own_layout))
 
 
 def list_absent_reservations(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
     """Quote each declaration and unconfirmed limit that the summary does not name, on the same terms as findings."""
     text = document.text if has_own_layout else document.summary_body
     for mark, title in TITLES.items():
-        topics = name_by_topic(finding for finding in signed.findings if getattr(finding, mark, False))
-        if topics and signed.kind != "audit":
-            words = printable(" ".join((title, *map(" ".join, topics))))
-            matches = list(text.find(words))
-            is_due = bool(matches) or not (has_own_layout or is_reordered(words))
-            if is_due and not any(_is_plainly_shown(one, [words], has_own_layout, is_a_row=False) for one in matches):
-                yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
+        topics = name_by_topic(_restate(finding) for finding in signed.findings if getattr(finding, mark, False))
+        words = printable(" ".join((title, *map(" ".join, topics))))
+        if topics and signed.kind != "audit" and _lacks(text, [words], has_own_layout):
+            yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
 
 
 def list_absent_caveats(document: Document, signed: SignedResult, remarks: Sequence[str]) -> Iterator[str]:
@@ -176,8 +171,27 @@ def list_forms(finding: SignedFinding, kind: str, is_short: bool = False) -> lis
         failure = [(word, name)] if finding.status in (Status.FAIL, Status.ERROR, Status.WAIVED) else []
         return [*failure, (name, word), *said]
     if finding.status is Status.MISSING:
-        return [(printable(finding.id),), *said]
+        return [(printable(finding.id),)]
     return [] if finding.status is Status.PASS else [(word, name), *said]
+
+
+def _lacks(text: Text, cells: Sequence[str], has_own_layout: bool) -> bool:
+    matches = list(text.find(*cells))
+    is_due = bool(matches) or not (has_own_layout or is_reordered("".join(cells)))
+    return is_due and not any(_is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches)
+
+
+def _word_gaps(signed: SignedResult) -> list[str]:
+    """List the messages of the missing findings, as a short report merges those that share an action."""
+    by_action: dict[str, list[Finding]] = {}
+    for finding in signed.findings:
+        if finding.status is Status.MISSING:
+            by_action.setdefault(str(getattr(finding, "action", "")), []).append(_restate(finding))
+    return [printable(words) for gap in by_action.values() for words in merge_messages(gap) if words.strip()]
+
+
+def _restate(finding: SignedFinding) -> Finding:
+    return Finding(finding.id, finding.status, finding.subject, str(getattr(finding, "message", "")))
 
 
 def _read_cell(pieces: Sequence[Placed]) -> str:

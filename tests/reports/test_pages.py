@@ -29,19 +29,19 @@ def test_a_test_report_has_what_an_assessor_looks_for(passing):
     passing.set(verifications={"leak": "Held on 2008-03-10"}, customer={"name": "Buyer", "contact": "Box 1"})
     text = text_of(passing.path)
     phrases = (
-        "Customer Buyer Customer contact Box 1",
-        "Item received 2008-02-25",
+        "Customer Buyer",
+        "Customer contact: Box 1.",
+        "Date of receipt: 2008-02-25",
         "Authorized by Laboratory manager",
         "Part 90, as amended from July 2005",
-        "Deviations none recorded",
+        "Deviations: none recorded",
         "Decision rule. Simple acceptance",
         "results relate only to the item tested",
         "cannot show that those files were honest",
-        "Dynamometer Eddy-current",
-        "Leak Held on 2008-03-10",
-        "Canister loading not stated",
-        "Measurement uncertainty not stated",
-        "TORQUE-0303 Instrument calibration 2008-03-03 2008-04-03 PASS",
+        "Dynamometer: Eddy-current",
+        "Leak checks, as declared and not judged: Held on 2008-03-10",
+        "Not stated in the records: accreditation;",
+        "TORQUE-0303 2008-03-03 2008-04-03 Worst error of reading: -0.6 % (±2 %) PASS",
         "traceable to NIST",
         "analyzer.drift.co, co PASS -0.52 % ±2 % 1.48 % 40 CFR 90.411(e)(1)",
         "The printed dilute mass rate lacks",
@@ -50,8 +50,7 @@ def test_a_test_report_has_what_an_assessor_looks_for(passing):
         "measured: log.csv, lines 62-181",
     )
     assert absent(phrases, text) == []
-    cited = "".join(re.findall(r"1065\.695\(c\)((?:\(\d+\)(?:, )?)+)", text))
-    assert set(map(int, re.findall(r"\d+", cited))) == set(range(1, 13))
+    assert "1065.695" not in text
     assert "lines 242-361; mean" not in text
 
 
@@ -156,12 +155,12 @@ def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(example)
         "Time shift of feedback 1 s 1 s",
         "Points left out 47 idle 47 idle",
         "Before and after the correction for drift",
-        "Drift correction applied to",
-        "Maximum torque 540.6 N·m, from the map",
+        "Drift correction: applied to",
+        "Maximum torque: 540.6 N·m (mapped) at 1500 rpm",
         "How the engine followed the cycle The full-load sweep is maps/MAP-0451/export.csv, lines 341-615",
-        "No-load governed speed 2397 rpm, from the map",
+        "No-load governed speed: 2397 rpm",
         "From calibrations/METHANE-4-0113/record.toml: FID methane response = 1.02000.",
-        "Response check 2026-01-13 – PASS",
+        "RESPONSE-HC-4-0113 2026-01-13 – Mean fall time",
         "Power, hot phase",
         "Torque, cold phase: reference and feedback",
         "SSV-4-0113: Cd against the Reynolds number",
@@ -178,7 +177,7 @@ def test_a_declared_maximum_is_not_credited_to_a_map_that_was_refused(example):
     example.record("MAP-0451").set(sweep={"lines": [2, 40]})
     text = text_of(test.path)
     assert "The map is not used" in text
-    assert "Maximum torque 500 N*m Speed" in text
+    assert "Maximum torque: 500 N·m. " in text
 
 
 @pytest.mark.parametrize(

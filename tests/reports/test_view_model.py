@@ -41,7 +41,7 @@ PROMISED_BLOCKS = {
     "base.html": "letterhead verdict_words passes identity headline results results_title families reservations "
     "signatures shortcomings pictures details traces instruments uncertainty every_check particulars_stated notes "
     "scope relates_to inputs appendix",
-    "calibration.html": "identity particulars",
+    "calibration.html": "identity particulars families particulars_stated scope",
 }
 CLASSES = {name: value for name, value in vars(model).items() if dataclasses.is_dataclass(value)}
 
@@ -96,7 +96,7 @@ def test_a_kind_with_no_template_view_or_chart_gets_a_general_page(lab, monkeypa
     phrases = [
         "Nozzle calibration report",
         "Verdict: PASS",
-        "Reference standard Name Standard",
+        "Reference standard: Standard",
         "Results against the limits Check Value Limit Margin Outcome",
         "cvs.kv.points 40 CFR 90.424",
         "Results Kv 1.6000",

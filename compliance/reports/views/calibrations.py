@@ -7,25 +7,35 @@ from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.records.calibration import Calibration
-from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import Lab
+from compliance.reports.views.criteria import label_criteria
 from compliance.reports.views.elements import (
     Words,
     cell,
-    facts,
     fixed,
     heading,
     join_stated,
     number_cell,
     number_headings,
+    paragraph,
     section,
+    stated_facts,
     strong,
     table,
     traced,
 )
 from compliance.reports.views.findings import tabulate_limits
 from compliance.reports.views.model import Element, Facts, Section
+from compliance.reports.views.statements import write_keys
 from compliance.rules.traits import Trait
+
+REFERENCE_WORDS = {
+    "name": "{}",
+    "uncertainty": "with an uncertainty of {}",
+    "certificate": "certificate {}",
+    "expires": "valid until {}",
+    "traceable_to": "traceable to {}",
+}
 
 
 class PointColumn(NamedTuple):
@@ -46,47 +56,40 @@ class RemarkColumn(NamedTuple):
 
 
 def identify_calibration(record: Calibration, lab: Lab) -> Facts:
-    description = ""
-    if instrument := lab.instruments.get(record.instrument):
-        description = join_stated(instrument.description, instrument.make, instrument.model, instrument.serial)
+    instrument = lab.instrument(record.instrument)
     venturi = f"venturi {record.method.venturi}" if record.method.venturi else ""
-    return facts(
+    return stated_facts(
         ("Record", record.id),
-        ("Lab", join_stated(lab.name, lab.address)),
         ("Date", record.date),
+        ("Instrument", join_stated(record.instrument, venturi, instrument.description)),
+        ("Lab", join_stated(lab.name, lab.address)),
+        ("Make and model", join_stated(instrument.make, instrument.model)),
+        ("Serial number", instrument.serial),
         ("Operator", record.operator),
-        ("Customer", record.customer.name),
         ("Authorized by", record.authorized_by),
-        ("Instrument", join_stated(record.instrument, venturi)),
-        ("Description", description),
-        *([("As found", f"{record.as_found}, as declared")] if record.as_found else []),
+        ("Customer", record.customer.name),
+        ("As found", record.as_found and f"{record.as_found}, as declared"),
     )
 
 
-def describe_reference(record: Calibration) -> Iterator[Section]:
-    """The reference standard and any corrective action. An outside certificate needs no reference standard."""
-    standard = record.reference
-    if standard or record.data or not isinstance(record, InstrumentCalibration):
-        yield section(
-            "Reference standard",
-            facts(
-                ("Name", standard and standard.name),
-                ("Traceable to", standard and standard.traceable_to),
-                ("Certificate", standard and standard.certificate),
-                ("Expires", standard and standard.expires),
-                ("Uncertainty", standard and standard.uncertainty),
-            ),
-        )
+def describe_reference(record: Calibration) -> Iterator[Element]:
+    """The reference standard with its traceability, and any corrective action."""
+    if record.reference and (particulars := write_keys(record.reference, REFERENCE_WORDS)):
+        yield paragraph(strong("Reference standard: "), f"{particulars}.")
     if action := record.corrective_action:
         yield section(
             "Corrective action",
-            facts(("Cause", action.cause), ("Fix", action.fix), ("By", action.by), ("Date", action.date)),
+            stated_facts(("Cause", action.cause), ("Fix", action.fix), ("By", action.by), ("Date", action.date)),
         )
 
 
 def describe_limits(evaluation: Evaluation, labels: Mapping[str, str], *introduction: Element) -> Section:
     """The findings whose ids have a label, each against its limit."""
     return section("Results against the limits", *introduction, tabulate_limits(evaluation.findings, labels))
+
+
+def describe_criteria(evaluation: Evaluation, case: AnyCase, *introduction: Element) -> Section:
+    return describe_limits(evaluation, label_criteria(case.record, case.calculation), *introduction)
 
 
 def describe_points(
@@ -105,7 +108,7 @@ def describe_points(
         if remarks:
             row.append(cell(remarks.remark_on(point)))
         rows.append(row)
-    return section(f"{title}, from {case.record.data[0].file}", table(headings, rows))
+    return section(f"{title}, from {case.record.data[0].file}", table(headings, rows, "small"))
 
 
 def mark_used_points(kept: Collection[IntervalResult], dropped: Collection[IntervalResult], why: str) -> RemarkColumn:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from compliance.base.wording import figure
 from compliance.findings import Finding
 from compliance.quantities.values import Value
+from compliance.records.fields import Quantity
 from compliance.reports.views.model import Cell, Element, Facts, Paragraph, Section, Style, Table, Text
 
 NOT_STATED = "not stated"
@@ -60,6 +61,11 @@ def facts(*pairs: tuple[str, object]) -> Facts:
     return Facts(tuple((label, stated(value)) for label, value in pairs))
 
 
+def stated_facts(*pairs: tuple[str, object]) -> Facts:
+    """Only the facts that the records state. The particulars name the others, once."""
+    return Facts(tuple((label, as_printed(value)) for label, value in pairs if value is not None and value != ""))
+
+
 def cell(*words: Words, css_class: str = "", span: int = 1) -> Cell:
     return Cell(texts(*words), css_class, span=span)
 
@@ -96,9 +102,15 @@ def stated(value: object) -> str:
     return NOT_STATED if value is None or value == "" else str(value)
 
 
+def as_printed(value: object) -> str:
+    """A value from a record as text, with a unit that was typed in plain letters in its usual signs."""
+    text = str(value)
+    return text.replace("deg", "°").replace("*", "·") if isinstance(value, Quantity) else text
+
+
 def join_stated(*parts: object) -> str:
     """The parts that a record states, with commas between them."""
-    return ", ".join(str(part) for part in parts if part)
+    return ", ".join(as_printed(part) for part in parts if part)
 
 
 def shorten(text: str, length: int) -> str:

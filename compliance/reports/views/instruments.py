@@ -1,7 +1,7 @@
 """The instruments that a record relied on, each with the calibrations that governed it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 from compliance.base.wording import capital
@@ -19,15 +19,10 @@ from compliance.reports.views.elements import (
     NOT_STATED,
     badge,
     cell,
-    legend,
-    paragraph,
     quiet,
-    section,
     stated,
-    strong,
-    table,
 )
-from compliance.reports.views.model import Cell, Section, Text
+from compliance.reports.views.model import Cell, Text
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 
@@ -45,6 +40,9 @@ class ListedCalibration:
     is_declared: bool = False
     file: str = ""
     """That of its record. A cylinder has none."""
+    findings: tuple[Finding, ...] = field(default=(), compare=False)
+    """Those of the test that judge it."""
+    prior: PriorCalibration | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -81,6 +79,7 @@ def _list_cylinders(lab: Lab, instrument: str, findings: list[Finding]) -> Itera
                 date=str(cylinder.first_used.day) if cylinder.first_used else NOT_STATED,
                 status=finding.status,
                 traceability=f"{contents}; certificate {stated(cylinder.certificate)}",
+                findings=(finding,),
             )
 
 
@@ -96,7 +95,7 @@ def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> Liste
         ]
     status = worst(citing).status
     if record is None:
-        return ListedCalibration("Unreadable record", file, None, NOT_STATED, status, NOT_STATED, file=file)
+        return ListedCalibration("Unreadable record", file, None, DASH, status, DASH, file=file, findings=(*citing,))
     days_valid = next((finding.limit for finding in citing if finding.unit == "days"), None)
     return ListedCalibration(
         kind=capital(CHECK_TITLES[record.check]) if isinstance(record, AnalyzerCheck) else record.title,
@@ -107,6 +106,8 @@ def _list_calibration(prior: PriorCalibration, findings: list[Finding]) -> Liste
         traceability=_describe_traceability(record),
         is_declared=prior.evaluation.is_declared,
         file=file,
+        findings=tuple(citing),
+        prior=prior,
     )
 
 
@@ -124,34 +125,6 @@ def _describe_traceability(record: Calibration) -> str:
         clauses = [f"{label} {value}" if value else f"{label}: {NOT_STATED}" for label, value in particulars.items()]
         sentences.append("; ".join([standard.name or f"Reference: {NOT_STATED}", *clauses]))
     return ". ".join(sentences) or NOT_STATED
-
-
-def describe_instruments(evaluation: Evaluation) -> Section:
-    """The table of a test's instruments, with a row for each calibration."""
-    rows = [row for instrument in list_instruments(evaluation) for row in _fill_instrument_rows(instrument)]
-    if not rows:
-        return section("Instruments", paragraph("The record names no instruments, so no calibrations are listed."))
-    headings = ("Instrument", "Calibration", "Date", "Due", "State", "Traceability")
-    instruments = table(headings, rows, "fixed small instruments", widths=(24, 17, 10, 10, 10, 0))
-    return section(
-        "Instruments",
-        legend(
-            "Each is listed with the calibrations that govern it on the day of the test (40 CFR 1065.695(c)(3), (4))."
-        ),
-        section("", instruments, css_class="scrolls"),
-    )
-
-
-def _fill_instrument_rows(instrument: ListedInstrument) -> Iterator[list[Cell]]:
-    registered = instrument.registered
-    maker = f"Make, model, serial: {NOT_STATED}"
-    if registered.make or registered.model or registered.serial:
-        maker = f"Make {stated(registered.make)}; model {stated(registered.model)}; serial {stated(registered.serial)}"
-    in_full = cell(strong(instrument.id), f" {registered.description or ''}", BREAK, quiet(maker))
-    if not instrument.calibrations:
-        yield [in_full, cell("No calibration governs it, so its dates and traceability are not stated.", span=5)]
-    for number, calibration in enumerate(instrument.calibrations):
-        yield [cell(strong(instrument.id)) if number else in_full, *fill_calibration_cells(calibration)]
 
 
 def fill_calibration_cells(calibration: ListedCalibration) -> list[Cell]:

@@ -1,29 +1,47 @@
-"""What 40 CFR 1065.695 and ISO/IEC 17025 clause 7.8 ask a report to state, gathered from an evaluation."""
+"""What 40 CFR 1065.695(c) and ISO/IEC 17025 clause 7.8 ask a report to state, gathered from an evaluation."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
-from pydantic import BaseModel
-
-from compliance.base.wording import amount, capital, counted, listed
-from compliance.calculations.common.calculation import Calculation
+from compliance.base.wording import amount, capital, counted, listed, name_some
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.checking.model import AnyCase
-from compliance.equations import batch_samples, corrections, raw_exhaust
-from compliance.equations.results import assumed_non_methane
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.findings.finding import naming
 from compliance.quantities.channels import CHANNELS, GASES
-from compliance.quantities.values import Value
 from compliance.records.base import Record
 from compliance.records.calibration import Calibration
+from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.engine_map import MapRecord
+from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.lab import Lab
 from compliance.records.words import fold_name
-from compliance.reports import finding_groups
-from compliance.reports.views.elements import join_stated, stated
+from compliance.reports.views.elements import (
+    Words,
+    as_printed,
+    cell,
+    join_stated,
+    legend,
+    paragraph,
+    quiet,
+    strong,
+    table,
+    texts,
+)
+from compliance.reports.views.instruments import list_instruments
+from compliance.reports.views.methods import state_calculation, state_validation, tally_under
+from compliance.reports.views.model import Element
+from compliance.reports.views.statements import (
+    Elsewhere,
+    Particulars,
+    Row,
+    describe_ranges,
+    if_stated,
+    state_keys,
+    write_keys,
+)
 from compliance.rules.traits import Trait
 
 SAMPLINGS = {
@@ -33,85 +51,151 @@ SAMPLINGS = {
     "raw-air-fuel": "raw, by air and fuel flow",
     "dilute": "dilute (CVS)",
 }
-KEY_LABELS = {"lines": "Transfer lines", "cool_down": "Cool-down"}
-HC_CORRECTIONS = {
-    batch_samples.without_methanol: "the FID's response to methanol is subtracted",
-    raw_exhaust.non_methane: "methane is subtracted for NMHC",
-    corrections.without_contamination: "initial contamination is subtracted",
-    corrections.without_gas: "methane is subtracted for NMHC",
-    corrections.nmhc_by_cutter: "NMHC is found by a cutter",
-    corrections.nmhc_by_propane_cutter: "NMHC is found by a cutter",
-    assumed_non_methane: "NMHC is a fixed share of THC",
+DATA_REQUIREMENTS = "40 CFR 1065.695"
+AMBIENT = ("barometer", "ambient_temperature", "intake_temperature", "intake_rh")
+ENGINE_TEMPERATURES = ("coolant_temperature", "oil_temperature", "head_temperature", "block_temperature")
+FILTER_MEDIA = {
+    "ptfe-coated-glass": "PM filters of PTFE-coated glass fiber",
+    "ptfe-pmp-ring": "PM filters of PTFE membrane with a PMP ring",
+    "ptfe-ptfe-ring": "PM filters of PTFE membrane with a PTFE ring",
 }
-BRAKE_SPECIFIC_METHODS = {"mode": "weighted mass rate over weighted power", "phase": "weighted mass over weighted work"}
-NONE_APPLIED = "none applied"
-NONE_IF_RAW = "none: raw sampling"
+CHECKS_OF = {
+    "interference": ("interference", "oxygen-interference", "quench"),
+    "response": ("response",),
+    "leak": ("leak",),
+}
+COOLERS = {"laboratory": "the lab's cooler", "engine": "the engine's own cooler", "none": "none"}
+WARM_UPS = {
+    "stable": "warmed up until temperatures were stable",
+    "thermostat": "warmed up until the thermostat controlled",
+    "preconditioned": "preconditioned",
+    "timed": "a timed warm-up",
+    "service": "warmed up on service accumulation",
+}
+WARM_UP_WORDS = {
+    "idle": "{} at idle",
+    "half_power": "{} at half power",
+    "full_power": "{} at full power",
+    "service": "{} of service",
+    "wait": "{} before the test",
+}
+CHARGE_AIR_WORDS = {
+    "outlet_temperature": "outlet {}",
+    "outlet_target": "target {}",
+    "pressure_drop": "pressure drop {}",
+}
+COLD_START_WORDS = {"oil_temperature": "oil {} at the cold start", "coolant_temperature": "coolant {}"}
+# A longer statement gets a paragraph, which can run over the end of a page as a row cannot.
+LONGEST_IN_A_ROW = 240
 
-Row = tuple[str, object]
+
+def describe_particulars(evaluation: Evaluation, case: AnyCase) -> Iterator[Element]:
+    """A row for each topic, without what other sections print, and then one paragraph on what is not stated."""
+    topics = gather_particulars(evaluation, case)
+    rows, long = [], []
+    for topic in topics:
+        words: list[Words] = []
+        for label, text in topic.rows:
+            if label in topic.elsewhere:
+                continue
+            if len(text) > LONGEST_IN_A_ROW:
+                long.append((label, text))
+            else:
+                words += [strong(f"{label}: "), f"{text.removesuffix('.')}. "]
+        if words:
+            paragraphs = topic.asked_by.partition(DATA_REQUIREMENTS)[2]
+            rows.append([cell(topic.title, quiet(f" {paragraphs}")), cell(*words)])
+    unstated = "; ".join(_in_a_sentence(label) for topic in topics for label in topic.unstated)
+    closing = texts(strong("Not stated"), f" in the records: {unstated}.") if unstated else ()
+    if len(rows) == 1:
+        closing = (*rows[0][1].texts, *closing)
+    else:
+        is_asked = any(DATA_REQUIREMENTS in topic.asked_by for topic in topics)
+        asked_by = f"ISO/IEC 17025, 7.8{f', and these paragraphs of {DATA_REQUIREMENTS}' if is_asked else ''}"
+        yield legend(f"For {asked_by}. What the sections above show is not repeated.")
+        yield table((), rows, "fixed small", (15, 0))
+    for label, text in long:
+        yield paragraph(strong(f"{label}:"), f" {text}", css_class="small typed long")
+    if closing:
+        yield paragraph(*closing, css_class="small")
 
 
-@dataclass(frozen=True)
-class Particulars:
-    """The statements under one heading."""
-
-    title: str
-    asked_by: str
-    """The paragraph or clause that asks for them."""
-    rows: tuple[tuple[str, str], ...]
-    """Each label with its statement."""
+def _in_a_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1].islower() else label
 
 
 def gather_particulars(evaluation: Evaluation, case: AnyCase) -> list[Particulars]:
-    topics = [("Lab, customer and item", "ISO/IEC 17025, 7.8", _state_general(evaluation, case))]
+    topics = [Particulars.of("General", "ISO/IEC 17025, 7.8", _state_general(evaluation, case))]
     test, calculation = case.record, case.calculation
+    if isinstance(test, Calibration):
+        topics.append(Particulars.of("Calibration", "ISO/IEC 17025, 7.8.4", _state_calibration(test, case.lab)))
     if isinstance(test, EmissionTest) and isinstance(calculation, EmissionCalculation):
-        declared_checks = _state_keys(test.verifications, without=["pm_reference_media"])
         of_the_test = [
-            ("Procedures and equipment", "(1), (2)", _state_equipment(case)),
-            ("Checks that the lab declares, not judged here", "(4)", declared_checks),
+            ("Equipment", "(1)-(3)", _state_equipment(evaluation, test, case)),
+            ("Checks", "(4)", _state_checks(evaluation, test)),
             ("Engine", "(5)", _state_engine(test)),
-            ("Preparation", "(6)", _state_keys(test.preparation)),
-            ("Conduct", "(7)", _state_conduct(test, calculation)),
-            ("Validation", "(8)", _state_validation(evaluation.findings, test, calculation)),
-            ("Calculation", "(9)", _state_calculation(test, calculation)),
-            ("Engine performance", "(10)", _state_performance(test, calculation)),
-            ("Fuel, and field testing", "(11), (12)", _state_fuel(test, evaluation.findings)),
+            ("Preparation", "(6)", _state_preparation(test, calculation)),
+            ("Conduct", "(7)", _state_conduct(test, case, calculation)),
+            ("Validation", "(8)", state_validation(evaluation.findings, test, calculation)),
+            ("Calculation", "(9)", state_calculation(test, calculation)),
+            ("Performance", "(10)", _state_performance(test, calculation)),
+            ("Fuel", "(11)", _state_fuel(test, evaluation.findings)),
         ]
-        topics += [(title, f"40 CFR 1065.695(c){paragraphs}", rows) for title, paragraphs, rows in of_the_test]
-    return [
-        Particulars(title, asked_by, tuple((label, stated(value)) for label, value in rows))
-        for title, asked_by, rows in topics
-    ]
-
-
-def _state_keys(table: BaseModel, without: Sequence[str] = ()) -> Iterator[Row]:
-    for key, text in table:
-        if key not in without:
-            yield KEY_LABELS.get(key, capital(key.replace("_", " "))), text
+        is_asked = isinstance(calculation, Part1065Calculation)
+        topics += [
+            Particulars.of(title, f"{DATA_REQUIREMENTS}(c){paragraphs}" if is_asked else "", rows)
+            for title, paragraphs, rows in of_the_test
+        ]
+    return topics
 
 
 def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     record, lab = case.record, case.lab
-    cell = record.cell if isinstance(record, EmissionTest | MapRecord | Calibration) else None
-    yield "Lab", lab.name
-    yield "Lab address", lab.address
+    has_a_cell = isinstance(record, EmissionTest | MapRecord | Calibration)
+    place = record.location or (lab.address and "at the lab's address")
+    yield "Lab", Elsewhere(lab.name)
+    yield "Lab address", Elsewhere(lab.address)
     yield "Accreditation", lab.accreditation
-    yield "Place of the work", join_stated(record.location, cell)
-    yield "Customer", record.customer.name
+    yield "Place of the work", join_stated(getattr(record, "cell", None), place)
+    yield "Customer", Elsewhere(record.customer.name) if has_a_cell else record.customer.name
     yield "Customer contact", record.customer.contact
-    yield "Item received", record.item.received
+    yield "Date of receipt", record.item.received
     yield "Condition of the item", record.item.condition
-    yield "Selection of the item", record.item.selection
-    yield "Date of the work", record.date
-    yield "Method and edition", case.procedure.label
-    yield "Operator", record.operator
+    if isinstance(record, EmissionTest) or record.item.selection:
+        yield "Selection of the item", record.item.selection
+    yield "Date of the work", Elsewhere(record.date)
+    yield "Method and edition", Elsewhere(case.procedure.label)
+    yield "Operator", Elsewhere(record.operator)
     deviations = _describe_deviations(record, evaluation.with_status(Status.WAIVED))
     yield "Deviations", " · ".join(deviations) or "none recorded"
-    yield "Measurement uncertainty", record.measurement_uncertainty
-    if not isinstance(record, EmissionTest):
-        ambient = ("barometer", "ambient_temperature", "intake_temperature", "intake_rh")
-        yield "Ambient conditions", _describe_ranges(case.calculation, ambient)
-    yield "Authorized by", record.authorized_by
+    yield from if_stated("Results from outside providers", ", ".join(_list_outside_results(evaluation, record)))
+    if evaluation.uncertainties.results:
+        yield from if_stated(
+            "The lab's own statement of uncertainty, beside the calculated one", record.measurement_uncertainty
+        )
+    elif has_a_cell or record.measurement_uncertainty:
+        yield "Measurement uncertainty", record.measurement_uncertainty
+    if isinstance(record, MapRecord | Calibration):
+        yield "Ambient conditions", _describe_ambient(case)
+    yield "Authorized by", Elsewhere(record.authorized_by) if has_a_cell else record.authorized_by
+
+
+def _describe_ambient(case: AnyCase) -> str:
+    """As measured at the points, or else as the record's constants have them."""
+    constants = (
+        f"{CHANNELS[name].label} {as_printed(typed)}"
+        for name, typed in case.record.constants.given()
+        if name in AMBIENT
+    )
+    return describe_ranges(case.calculation, AMBIENT) or ", ".join(constants)
+
+
+def _list_outside_results(evaluation: Evaluation, record: Record) -> Iterator[str]:
+    priors = (one.prior for instrument in list_instruments(evaluation) for one in instrument.calibrations)
+    for calibration in (record, *(prior.record for prior in priors if prior)):
+        if isinstance(calibration, InstrumentCalibration) and calibration.certificate:
+            issuer = calibration.certificate.issuer
+            yield f"the calibration {calibration.id}{f', by {issuer}' if issuer else ''}"
 
 
 def _describe_deviations(record: Record, waived: list[Finding]) -> Iterator[str]:
@@ -124,51 +208,124 @@ def _describe_deviations(record: Record, waived: list[Finding]) -> Iterator[str]
         yield f"In a calibration: {naming(unexplained.values())}"
 
 
-def _describe_ranges(calculation: Calculation, channels: Iterable[str]) -> str:
-    """The least and the greatest of the intervals' means, for each of these channels that the record has."""
-    ranges = []
-    for name in channels:
-        means = [result.interval.value(name) for result in calculation.intervals if result.interval.has(name)]
-        if known := [mean for mean in means if mean.known]:
-            numbers = [mean.number for mean in known]
-            ends = dict.fromkeys(amount(end, known[0].unit) for end in (min(numbers), max(numbers)))
-            ranges.append(f"{CHANNELS[name].label} {' to '.join(ends)}")
-    return "; ".join(ranges)
+def _state_calibration(record: Calibration, lab: Lab) -> Iterator[Row]:
+    instrument = lab.instrument(record.instrument)
+    yield "The instrument's make", Elsewhere(instrument.make)
+    yield "Its model", Elsewhere(instrument.model)
+    yield "Its serial number", Elsewhere(instrument.serial)
+    if isinstance(record, InstrumentCalibration) and (outside := record.certificate):
+        yield "Issuer of the certificate", Elsewhere(outside.issuer)
+        yield "Number of the certificate", Elsewhere(outside.number)
+        yield "Range that the certificate covers", Elsewhere(outside.covers and " to ".join(outside.covers))
+    if standard := record.reference:
+        yield "Reference standard", Elsewhere(standard.name)
+        yield "The standard's traceability", Elsewhere(standard.traceable_to)
+        yield "The standard's certificate", Elsewhere(standard.certificate)
+        yield "The standard's expiry", Elsewhere(standard.expires)
+        yield "The standard's uncertainty", Elsewhere(standard.uncertainty)
+    elif record.data or not isinstance(record, InstrumentCalibration):
+        yield "Reference standard and its traceability", None
 
 
-def _state_equipment(case: AnyCase) -> Iterator[Row]:
-    yield "Alternate procedures", case.record.conduct.alternate_procedures
-    yield from _state_keys(case.lab.cell(case.record.cell).equipment)
+def _state_equipment(evaluation: Evaluation, test: EmissionTest, case: AnyCase) -> Iterator[Row]:
+    yield "Alternate procedures", test.conduct.alternate_procedures or "none recorded"
+    built, instruments = case.lab.cell(test.cell), list_instruments(evaluation)
+    known: dict[str, object] = {
+        "probes": "one for all the analyzers" if built.single_probe else None,
+        "dilution": ", ".join(one.registered.description or one.id for one in instruments if one.registered.is_a_cvs),
+        "lines": write_keys(built, {"hc_line_temperature": "HC at {}", "nox_line_temperature": "NOx at {}"}),
+        "storage_media": FILTER_MEDIA.get(test.particulate.media or ""),
+    }
+    if Trait.CVS in case.calculation.traits:
+        yield from state_keys(built.equipment, known)
+    else:
+        yield from state_keys(built.equipment, known, optional=("dilution", "storage_media"))
+    unnamed = [one.id for one in instruments if not (one.registered.make and one.registered.model)]
+    if unnamed:
+        yield f"Make and model of {'the instruments' if len(unnamed) == len(instruments) else name_some(unnamed)}", None
+
+
+def _state_checks(evaluation: Evaluation, test: EmissionTest) -> Iterator[Row]:
+    """The records of each kind of check, which the table of calibrations prints, and what the lab typed of it."""
+    calibrations = [one for instrument in list_instruments(evaluation) for one in instrument.calibrations]
+    for check, typed in test.verifications:
+        if check == "pm_reference_media":
+            continue
+        recorded = dict.fromkeys(
+            f"{one.id} of {one.date} ({one.status})"
+            for one in calibrations
+            if one.prior and isinstance(record := one.prior.record, AnalyzerCheck)
+            if record.check in CHECKS_OF[check]
+        )
+        if recorded or not typed:
+            yield f"{capital(check)} checks", Elsewhere(", ".join(recorded))
+        yield from if_stated(f"{capital(check)} checks, as declared and not judged", typed)
 
 
 def _state_engine(test: EmissionTest) -> Iterator[Row]:
-    yield "Manufacturer", test.engine.manufacturer
-    yield "Family", test.engine.family
-    yield "Model", test.engine.model
-    yield "Model year", test.engine.model_year
-    yield "Identification number", test.engine.serial
-    yield "Hours", test.engine.hours
+    yield "Engine manufacturer", Elsewhere(test.engine.manufacturer)
+    yield "Engine family", Elsewhere(test.engine.family)
+    yield "Engine model", Elsewhere(test.engine.model)
+    yield "Model year", Elsewhere(test.engine.model_year)
+    yield "Identification number", Elsewhere(test.engine.serial)
 
 
-def _state_conduct(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    if cycle := calculation.cycle:
-        yield "Cycle", f"{cycle.name}, {counted(len(cycle.interval_names), calculation.noun)}"
-    else:
-        yield "Cycle", "none (development run)"
-    yield "Sampling", SAMPLINGS.get(test.sampling, test.sampling)
-    yield "Continuous or batch", _describe_gas_sampling(calculation)
-    yield "Idle speed", test.engine.idle_speed
-    yield "Intake air", _describe_air(calculation, "intake")
-    yield "Dilution air", _describe_air(calculation, "dilution") if Trait.CVS in calculation.traits else NONE_IF_RAW
-    yield "Cell air", _describe_ranges(calculation, ("barometer", "ambient_temperature"))
-    measured = _describe_ranges(calculation, ("coolant_temperature", "oil_temperature"))
-    yield "Engine temperatures", test.conduct.engine_temperatures or measured
-    yield from _state_keys(test.conduct, without=["alternate_procedures", "engine_temperatures", "field_test"])
+def _state_preparation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
+    air, warm_up, engine = test.charge_air, test.warm_up, test.engine
+    aftertreatment = {True: "fitted", False: "none", None: None}[test.has_aftertreatment]
+    if test.regeneration:
+        aftertreatment = f"fitted, and {'regenerated' if test.regenerated else 'did not regenerate'} in this test"
+    known: dict[str, object] = {
+        "intake_restriction": describe_ranges(calculation, ["inlet_depression"]),
+        "exhaust_restriction": describe_ranges(calculation, ["exhaust_back_pressure"]),
+        "charge_air_cooler": join_stated(
+            COOLERS.get(air.cooler or ""),
+            write_keys(air, CHARGE_AIR_WORDS),
+            describe_ranges(calculation, ["charge_air_temperature"]),
+        ),
+        "fuel_temperature": describe_ranges(calculation, ["fuel_temperature"]).removeprefix("fuel temperature "),
+        "aftertreatment": aftertreatment,
+        "preconditioning": join_stated(WARM_UPS.get(warm_up.method or ""), write_keys(warm_up, WARM_UP_WORDS)),
+    }
+    yield from if_stated("Engine hours", engine.hours)
+    optional = [
+        *(["service_accumulation"] if engine.hours else []),
+        *(["charge_air_cooler"] if engine.aspiration == "natural" else []),
+    ]
+    yield from state_keys(test.preparation, known, optional)
+
+
+def _state_conduct(test: EmissionTest, case: AnyCase, calculation: EmissionCalculation) -> Iterator[Row]:
+    engine, cycle = test.engine, calculation.cycle
+    intervals = f"{cycle.name}, {counted(len(cycle.interval_names), calculation.noun)}" if cycle else None
+    yield "Cycle", Elsewhere(intervals or "none (development run)")
+    yield "Sampling", Elsewhere(SAMPLINGS.get(test.sampling, test.sampling))
+    yield "Gases", _describe_gas_sampling(calculation)
+    if engine.idles:
+        yield "Idle speed", engine.idle_speed
+    yield "Intake air", Elsewhere(_describe_air(calculation, "intake"))
+    if Trait.CVS in calculation.traits:
+        yield "Dilution air", Elsewhere(_describe_air(calculation, "dilution"))
+    yield "Cell air", Elsewhere(describe_ranges(calculation, ("barometer", "ambient_temperature")))
+    phases = [result.interval.name for result in calculation.intervals] if calculation.noun == "phase" else []
+    speed = {True: "constant speed", False: "variable speed", None: None}[False if phases else engine.constant_speed]
+    named = case.named_map
+    known: dict[str, object] = {
+        "speed_control": join_stated(speed, engine.governed and "governed"),
+        "mapping": named and named.sweep and ("in steps" if named.sweep.in_steps else "by a sweep"),
+        "start": f"{listed(phases)} start" if phases else test.warm_up.method and "warmed-up running",
+        "simulated_loads": write_keys(engine, {"idle_torque": "{} at idle", "curb_idle_torque": "curb idle torque {}"}),
+        "cooling": "by air" if test.cold_start.air_cooled else None,
+        "engine_temperatures": describe_ranges(calculation, ENGINE_TEMPERATURES)
+        or write_keys(test.cold_start, COLD_START_WORDS),
+    }
+    optional = ["field_test", "canister_loading", *([] if "cold" in phases else ["cool_down"])]
+    yield from (row for row in state_keys(test.conduct, known, optional) if row[0] != "Alternate procedures")
 
 
 def _describe_air(calculation: EmissionCalculation, stream: str) -> str:
     channels = (name for name in CHANNELS if name.startswith(f"{stream}_"))
-    return _describe_ranges(calculation, channels).replace(f"{stream} air ", "")
+    return describe_ranges(calculation, channels).replace(f"{stream} air ", "")
 
 
 def _describe_gas_sampling(calculation: EmissionCalculation) -> str:
@@ -182,90 +339,16 @@ def _describe_gas_sampling(calculation: EmissionCalculation) -> str:
         elif table.is_log:
             method = "continuous"
         else:
-            method = f"one reading a {calculation.noun}"
-        gases.setdefault(method, []).append(CHANNELS[name].label)
-    return "; ".join(f"{method}: {listed(labels)}" for method, labels in gases.items())
+            method = f"read once a {calculation.noun}"
+        gases.setdefault(method, []).append(name)
+    return "; ".join(f"{_name_gases(names)} {method}" for method, names in gases.items())
 
 
-def _state_validation(
-    findings: Sequence[Finding], test: EmissionTest, calculation: EmissionCalculation
-) -> Iterator[Row]:
-    is_part_1065 = isinstance(calculation, Part1065Calculation)
-    statistics = []
-    if regression := _tally_under(findings, "cycle.regression", "cycle.work"):
-        statistics.append(regression)
-    if tolerances := _tally_under(findings, "mode.speed", "mode.load"):
-        if not is_part_1065:
-            statistics.append("no regression in this part")
-        statistics.append(f"tolerances: {tolerances}")
-    yield "Cycle statistics", "; ".join(statistics)
-
-    proportional = _tally_under(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
-    if not proportional and Trait.CVS not in calculation.traits:
-        proportional = NONE_IF_RAW
-    elif not proportional and is_part_1065:
-        proportional = "none: no batch sample"
-    yield "Proportional sampling", proportional
-    yield "Drift", _tally_under(findings, "analyzer.drift")
-    yield "Carbon balance", _tally_under(findings, "data.carbon_balance", "carbon.error") or "not run"
-    yield "PM reference media", test.verifications.pm_reference_media or _tally_under(findings, "method.weighing")
-
-
-def _tally_under(findings: Sequence[Finding], *prefixes: str) -> str:
-    """Counts the findings under these ids, as in "12 passed (mode.speed, mode.load)". With none it is empty."""
-    chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
-    present = [prefix for prefix in prefixes if any(finding.is_under(prefix) for finding in chosen)]
-    return f"{finding_groups.tally(chosen)} ({', '.join(present)})" if chosen else ""
-
-
-def _state_calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
-    is_part_1065 = isinstance(calculation, Part1065Calculation)
-    drift_corrected = dict.fromkeys(
-        value.name.partition(" ")[0].removesuffix("_background")
-        for value in calculation.values
-        if value.equation is corrections.drift_corrected
-    )
-    yield "Drift correction", _describe_correction(calculation, drift_corrected, test.corrected.drift) or NONE_APPLIED
-    yield "Noise correction", NONE_APPLIED
-
-    dry = [gas for gas in GASES if gas in test.dry and gas in calculation.channels]
-    dry_to_wet = _describe_correction(calculation, dry, test.corrected.dry_to_wet)
-    yield "Dry-to-wet correction", dry_to_wet or "none: all gases are read wet"
-
-    equations = {value.equation for value in calculation.values}
-    hc_corrections = "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in equations)
-    yield "HC corrections", hc_corrections or NONE_APPLIED
-
-    by_the_cell = _describe_correction(calculation, (), test.corrected.gases("humidity"))
-    yield "NOx humidity correction", by_the_cell or _describe_formulas(mode["kh"] for mode in calculation.intervals)
-
-    if is_part_1065:
-        yield "Balance method", "chemical balance, iterated to convergence"
-    else:
-        yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if calculation.results else "none: no cycle"
-    rounding = "1065.20(e)" if is_part_1065 else "ASTM E29"
-    yield "Rounding", f"once, after deterioration, by {rounding}" if calculation.comparisons else NONE_APPLIED
-
-
-def _describe_correction(calculation: EmissionCalculation, here: Iterable[str], by_the_cell: Iterable[str]) -> str:
-    """Which gases a correction was applied to in this calculation, and which before the cell exported them."""
-    clauses = []
-    if gases := listed(CHANNELS[gas].label for gas in here):
-        clauses.append(f"applied to {gases}")
-    if gases := listed(CHANNELS[gas].label for gas in by_the_cell if gas in calculation.channels):
-        clauses.append(f"declared as applied to {gases} before the export")
-    return "; ".join(clauses)
-
-
-def _describe_formulas(values: Iterable[Value]) -> str:
-    """The equations that gave these values or, for a value that was set, what it was."""
-    formulas = (
-        value.equation.formula.partition(";")[0] if value.equation else f"{value.name} = {value.number:g}"
-        for value in values
-        if value.known
-    )
-    return "; ".join(dict.fromkeys(formulas))
+def _name_gases(channels: Sequence[str]) -> str:
+    labels = [CHANNELS[name].label for name in channels if name in GASES]
+    if backgrounds := [CHANNELS[name.removesuffix("_background")].label for name in channels if name not in GASES]:
+        labels.append(f"background {listed(backgrounds)}")
+    return listed(labels)
 
 
 def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:
@@ -274,22 +357,41 @@ def _state_performance(test: EmissionTest, calculation: EmissionCalculation) -> 
     if isinstance(calculation, Part1065Calculation) and calculation.engine.curve:
         for name, value in {**calculation.engine.measured, **calculation.engine.facts}.items():
             if value.known:
-                mapped[name] = f"{amount(value.number, value.unit)}, from the map"
-    yield "Maximum power", mapped.get("max_power", engine.max_power)
-    yield "Speed at maximum power", engine_map.max_power_speed or mapped.get("power_speed")
-    yield "Maximum torque", mapped.get("max_torque", engine.max_torque)
-    yield "Speed at maximum torque", engine_map.max_torque_speed or mapped.get("torque_speed")
-    yield "No-load governed speed", engine_map.governed_speed or engine.high_idle_speed or mapped.get("high_idle_speed")
-    yield "Rated speed", engine.rated_speed or mapped.get("rated_speed")
-    yield "Test torque", engine_map.test_torque or engine.test_torque
+                mapped[name] = amount(value.number, value.unit) + (" (mapped)" if name.startswith("max_") else "")
+    power = mapped.get("max_power", engine.max_power)
+    torque = mapped.get("max_torque", engine.max_torque)
+    yield from _state_maximum("power", power, engine_map.max_power_speed or mapped.get("power_speed"))
+    yield from _state_maximum("torque", torque, engine_map.max_torque_speed or mapped.get("torque_speed"))
+    governed = engine_map.governed_speed or engine.high_idle_speed or mapped.get("high_idle_speed")
+    of_constant_speed = [
+        ("No-load governed speed", governed),
+        ("Test torque", engine_map.test_torque or engine.test_torque),
+    ]
+    yield from (row for row in of_constant_speed if row[1] or engine.constant_speed)
+    if (test_speed := calculation.results.get("max_test_speed")) and test_speed.known:
+        yield "Maximum test speed", amount(test_speed.number, test_speed.unit)
+    else:
+        yield "Rated speed", engine.rated_speed or mapped.get("rated_speed")
     yield "Torque and power maps", join_stated(engine_map.record, engine_map.file, engine_map.maps)
 
 
+def _state_maximum(name: str, maximum: object, speed: object) -> Iterator[Row]:
+    if maximum and speed:
+        yield f"Maximum {name}", f"{as_printed(maximum)} at {speed}"
+    else:
+        yield f"Maximum {name}", maximum
+        if maximum or speed:
+            yield f"Speed at maximum {name}", speed
+
+
 def _state_fuel(test: EmissionTest, findings: Sequence[Finding]) -> Iterator[Row]:
-    yield "Fuel", join_stated(test.fuel.type, test.fuel.batch and f"batch {test.fuel.batch}")
-    judged = _tally_under(findings, "fuel.specification", "fuel.analysis")
-    yield "Conformity of the fuel", join_stated(test.fuel.conformity, judged)
-    yield "H/C", test.fuel.h_c
-    yield "O/C", test.fuel.o_c
-    yield "Oil ratio", test.fuel.oil_ratio
-    yield "Field test and vehicle", test.conduct.field_test
+    fuel = test.fuel
+    origin = write_keys(fuel, {"batch": "batch {}", "certificate": "certificate {}", "h_c": "H/C {}", "o_c": "O/C {}"})
+    yield "Fuel", join_stated(fuel.type, origin)
+    judged = tally_under(findings, "fuel.specification", "fuel.analysis")
+    yield (
+        "Conformity of the fuel",
+        join_stated(fuel.specification, judged and f"checked against its specification ({judged})", fuel.conformity),
+    )
+    if fuel.oil_ratio or test.engine.strokes == 2:
+        yield "Oil ratio", fuel.oil_ratio

@@ -27,15 +27,21 @@ from compliance.reports.headline import headline_of, verdict_line
 from compliance.reports.signatory import Signatory
 from compliance.reports.views import general, kinds
 from compliance.reports.views.calibrations import describe_reference, identify_calibration
-from compliance.reports.views.elements import BREAK, facts, join_stated, paragraph, quiet, section, separated, strong
+from compliance.reports.views.elements import (
+    BREAK,
+    join_stated,
+    paragraph,
+    quiet,
+    section,
+    separated,
+    stated_facts,
+    strong,
+)
 from compliance.reports.views.findings import describe_findings, describe_gap, describe_groups
-from compliance.reports.views.model import Element, Facts, Figure, Reissue, ReportView, Result, Section, Signer
-from compliance.reports.views.particulars import gather_particulars
+from compliance.reports.views.model import Facts, Figure, Reissue, ReportView, Result, Section, Signer
+from compliance.reports.views.particulars import describe_particulars
 from compliance.reports.views.reservations import describe_reservations
 from compliance.reports.views.uncertainty import describe_decision_rule, describe_uncertainty
-
-# A longer statement does not fit in a cell, and gets a paragraph.
-LONGEST_FACT = 240
 
 
 def build_view(
@@ -52,7 +58,7 @@ def build_view(
         embeds_inputs=embeds_inputs,
         logo=encode_logo(case),
         styles=styles,
-        particulars=tuple(_describe_particulars(evaluation, case)),
+        particulars=tuple(describe_particulars(evaluation, case)),
         inputs=tuple(case.bundle.digests.items()),
     )
     if imprint.full:
@@ -153,7 +159,7 @@ def _identify(case: AnyCase) -> Facts:
     record, lab = case.record, case.lab
     if isinstance(record, Calibration):
         return identify_calibration(record, lab)
-    return facts(
+    return stated_facts(
         ("Record", record.id),
         ("Lab", join_stated(lab.name, lab.address)),
         ("Date", record.date),
@@ -192,15 +198,6 @@ def _gather_notes(evaluation: Evaluation) -> tuple[str, ...]:
             f"{naming(unconfirmed)}."
         )
     return tuple(notes)
-
-
-def _describe_particulars(evaluation: Evaluation, case: AnyCase) -> Iterator[Element]:
-    for topic in gather_particulars(evaluation, case):
-        short = facts(*((label, text) for label, text in topic.rows if len(text) <= LONGEST_FACT))
-        yield section(topic.title, short, level=3, remark=topic.asked_by, css_class="together small particulars")
-        for label, text in topic.rows:
-            if len(text) > LONGEST_FACT:
-                yield paragraph(quiet(f"{label}:"), f" {text}", css_class="small typed long")
 
 
 def _describe_derivation(case: AnyCase) -> Iterator[Section]:

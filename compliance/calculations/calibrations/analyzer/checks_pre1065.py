@@ -126,6 +126,7 @@ def _calculate_curve(inputs: Inputs[AnalyzerCheck], table: tables.CurveCheck) ->
         return max(errors, key=lambda error: (not error.known, abs(error.number)))
 
     spanning = [(gas, read) for gas, read in points if gas.number > 0]
+    yield from (Outcome("point", largest_error([point]), is_result=False) for point in spanning)
     yield Outcome("error", largest_error(spanning), "analyzer.curve.point")
     order = max((power for power, term in enumerate(table.coefficients) if term), default=0)
     if inputs.record.measures in INFRARED and order > 1 and "analyzer.curve.full_scale" in inputs.limits:

@@ -36,6 +36,8 @@ class Outcome:
 class VerificationCalculation(Calculation):
     judged: tuple[Outcome, ...]
     """The outcomes that have a limit."""
+    points: tuple[Value, ...] = ()
+    """Of a curve, the error at each gas but zero."""
 
 
 # For each table that a part can judge, the function that calculates it.
@@ -144,4 +146,5 @@ def calculate_check(
         results={outcome.name: outcome.value for outcome in outcomes if outcome.is_result},
         traits=traits,
         judged=tuple(outcome for outcome in outcomes if outcome.limit),
+        points=tuple(outcome.value for outcome in outcomes if outcome.name == "point"),
     )

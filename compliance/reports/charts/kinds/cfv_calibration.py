@@ -6,8 +6,8 @@ from compliance.base.wording import amount
 from compliance.calculations.calibrations.cfv import VenturiCalculation
 from compliance.checking.model import Case
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
-from compliance.reports.charts.plot import FULL_WIDTH, Plot
-from compliance.reports.charts.points import pair_values
+from compliance.reports.charts.plot import Plot
+from compliance.reports.charts.points import LARGE, pair_values
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
 
@@ -24,7 +24,7 @@ def draw_points(case: Case[VenturiCalibration, VenturiCalculation]) -> Iterator[
     pressures, coefficients = zip(*kept, *dropped, strict=True)
     plot = Plot.of(
         f"{case.record.id}: Kv against inlet pressure",
-        (FULL_WIDTH, 190),
+        LARGE,
         ("Inlet pressure, kPa", pressures),
         (f"Kv, {mean.unit}", [*coefficients, upper, lower]),
     )

@@ -8,7 +8,7 @@ from compliance.calculations.calibrations.pdp import PumpCalculation, PumpLine, 
 from compliance.checking.model import Case
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.reports.charts.plot import Plot
-from compliance.reports.charts.points import SMALL, pair_values, plot_residuals
+from compliance.reports.charts.points import RINGS, SMALL, pair_values, plot_residuals
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
 
@@ -17,7 +17,7 @@ PumpCase = Case[PumpCalibration, PumpCalculation]
 X_TITLE = "Xo, 10⁻⁶ min/rev"
 IN_MILLIONTHS = 1e6
 IN_LITERS = 1e3
-CAPTION = "Dots are the measured points. The dashed lines are the limit on their residuals."
+CAPTION = f"Dots are the measured points. The dashed lines are the limit on their residuals. {RINGS}"
 
 
 def draw_points(case: PumpCase) -> Iterator[Figure]:

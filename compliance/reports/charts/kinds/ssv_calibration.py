@@ -7,8 +7,8 @@ import numpy as np
 from compliance.calculations.calibrations.ssv import SubsonicCalculation
 from compliance.checking.model import Case
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
-from compliance.reports.charts.plot import FULL_WIDTH, Plot
-from compliance.reports.charts.points import pair_values
+from compliance.reports.charts.plot import Plot
+from compliance.reports.charts.points import LARGE, pair_values
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
 
@@ -27,7 +27,7 @@ def draw_points(case: Case[SubsonicCalibration, SubsonicCalculation]) -> Iterato
     reynolds_numbers, coefficients = zip(*kept, *dropped, strict=True)
     plot = Plot.of(
         f"{case.record.id}: Cd against the Reynolds number",
-        (FULL_WIDTH, 170),
+        LARGE,
         ("Re, thousands", reynolds_numbers),
         ("Cd", [*coefficients, *(curve - tolerance), *(curve + tolerance)]),
     )

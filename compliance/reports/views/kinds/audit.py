@@ -21,7 +21,6 @@ from compliance.reports.views.elements import (
     Words,
     badge,
     cell,
-    facts,
     join_stated,
     legend,
     number_cell,
@@ -30,6 +29,7 @@ from compliance.reports.views.elements import (
     quiet,
     section,
     separated,
+    stated_facts,
     strong,
     table,
     texts,
@@ -48,7 +48,9 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[AuditReco
         view,
         verdict_words=explain_verdict(evaluation, topics),
         identity=(
-            facts(("Lab", join_stated(lab.name, lab.address)), ("Scope", capital(calculation.scope.description))),
+            stated_facts(
+                ("Lab", join_stated(lab.name, lab.address)), ("Scope", capital(calculation.scope.description))
+            ),
         ),
         groups=tuple(describe_topic(topic, anchors={}) for topic in topics),
         details=(*_describe_failures(calculation), *_describe_gaps(calculation), _describe_records(calculation)),

@@ -8,7 +8,7 @@ from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.cfv_calibration import VenturiCalibration
 from compliance.reports.views.calibrations import (
     PointColumn,
-    describe_limits,
+    describe_criteria,
     describe_points,
     describe_standard_conditions,
     mark_used_points,
@@ -30,12 +30,6 @@ COLUMNS = (
 def complete_view(view: ReportView, evaluation: Evaluation, case: VenturiCase) -> ReportView:
     calculation = case.calculation
     has_cd = "cd" in calculation.results
-    labels = {
-        "cvs.kv.deviation": f"Standard deviation of {'Cd' if has_cd else 'Kv'}",
-        "cvs.kv.points": "Choked points",
-        "cvs.kv.taken": "Points taken",
-        "cvs.inlet_temperature": "Inlet temperature about its mean",
-    }
     columns = list(COLUMNS)
     if calculation.setting == "ratio":
         columns.append(PointColumn("ratio", "r", 4))
@@ -44,7 +38,7 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: VenturiCase) -
     mean = paragraph(f"Kv is the mean of {len(calculation.kept)} of the {len(calculation.intervals)} points.")
     points = describe_points(case, columns, mark_used_points(calculation.kept, calculation.dropped, "unchoked"))
     return replace(
-        view, headline=(describe_limits(evaluation, labels, mean),), details=(points, footnote(_describe_method(case)))
+        view, headline=(describe_criteria(evaluation, case, mean),), details=(points, footnote(_describe_method(case)))
     )
 
 

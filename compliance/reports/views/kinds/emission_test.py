@@ -13,13 +13,13 @@ from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports import finding_groups
+from compliance.reports.views.calibration_table import describe_instruments
 from compliance.reports.views.conditions import describe_conditions
 from compliance.reports.views.cycle import describe_cycle
 from compliance.reports.views.elements import (
     DASH,
     badge,
     cell,
-    facts,
     heading,
     join_stated,
     number_cell,
@@ -27,11 +27,11 @@ from compliance.reports.views.elements import (
     paragraph,
     section,
     significant,
+    stated_facts,
     strong,
     table,
     traced,
 )
-from compliance.reports.views.instruments import describe_instruments
 from compliance.reports.views.model import Cell, Element, Facts, ReportView
 from compliance.reports.views.modes import describe_modes
 from compliance.reports.views.particulars import SAMPLINGS
@@ -55,7 +55,7 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: EmissionCase) 
             *describe_conditions(case.record.fuel, case.calculation, evaluation.findings),
         ),
         cycle=describe_cycle(evaluation, case),
-        instruments=(describe_instruments(evaluation),),
+        instruments=(describe_instruments(evaluation, view.is_full),),
     )
 
 
@@ -63,11 +63,11 @@ def _identify(case: EmissionCase) -> Facts:
     test, calculation = case.record, case.calculation
     engine, fuel = test.engine, test.fuel
     strokes = engine.strokes and f"{engine.strokes}-stroke"
-    return facts(
+    return stated_facts(
         ("Test", test.id),
         ("Lab", join_stated(case.lab.name, case.lab.address)),
         ("Date", test.date),
-        ("Cell and operator", f"{test.cell or 'cell not stated'}; {test.operator or 'operator not stated'}"),
+        ("Cell and operator", join_stated(test.cell, test.operator)),
         ("Customer", test.customer.name),
         ("Authorized by", test.authorized_by),
         ("Engine family", join_stated(engine.manufacturer, engine.family, engine.model)),

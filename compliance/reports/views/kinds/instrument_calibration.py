@@ -1,41 +1,23 @@
 """The report of an instrument's calibration: its points against a reference, or an outside lab's certificate."""
 
 from dataclasses import replace
+from functools import partial
 
 from compliance.base.wording import amount, capital, figure
 from compliance.calculations.calibrations.instrument import InstrumentCalculation, is_idle
+from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.values import Origin
 from compliance.records.kinds.instrument_calibration import Certificate, InstrumentCalibration
-from compliance.reports.views.calibrations import PointColumn, RemarkColumn, describe_limits, describe_points
-from compliance.reports.views.elements import facts, paragraph, section
+from compliance.reports.charts.kinds.instrument_calibration import draw_points
+from compliance.reports.charts.points import LARGE
+from compliance.reports.views.calibrations import PointColumn, RemarkColumn, describe_criteria, describe_points
+from compliance.reports.views.elements import DASH, Words, paragraph, section, stated_facts, strong
 from compliance.reports.views.model import Facts, ReportView, Section
 
 InstrumentCase = Case[InstrumentCalibration, InstrumentCalculation]
 
-LABELS = {
-    "instrument.accuracy": "Accuracy",
-    "instrument.accuracy.reading": "Worst error of reading",
-    "instrument.accuracy.weights": "Worst error against the weights",
-    "instrument.accuracy.full_scale": "Worst error of full scale",
-    "instrument.accuracy.absolute": "Worst error",
-    "instrument.accuracy.vapor_pressure": "Worst error, as vapor pressure",
-    "instrument.accuracy.engine_maximum": "Worst error of the engine's maximum",
-    "instrument.accuracy.humidity": "Worst error, as humidity",
-    "instrument.accuracy.offset": "Offset, of max",
-    "instrument.accuracy.slope": "Slope",
-    "instrument.accuracy.standard_error": "Standard error, of max",
-    "instrument.accuracy.r2": "r²",
-    "instrument.accuracy.points": "Number of references",
-    "instrument.zero": "Reading at zero",
-    "instrument.points": "Number of references",
-    "instrument.points.spread": "Share of the range spanned",
-}
-LABELS |= {
-    "instrument.as_found" + key.removeprefix("instrument").removeprefix(".accuracy"): f"As found: {label}"
-    for key, label in LABELS.items()
-}
 ERROR_COLUMNS = (
     PointColumn("error_of_reading", "Of reading, %", 2),
     PointColumn("error_of_full_scale", "Of full scale, %", 2),
@@ -44,30 +26,49 @@ ERROR_COLUMNS = (
 )
 LEVER_COLUMNS = (PointColumn("mass", "Mass, kg", 4, 1000), PointColumn("force", "Force, N", 3))
 GRAVITY_ORIGINS = {Origin.DEFAULT: ", the standard value, assumed", Origin.DERIVED: ", from the latitude"}
-LOAD_COLUMN = RemarkColumn("Duty", lambda point: "idle" if is_idle(point.interval) else "loaded")
 
 
 def complete_view(view: ReportView, evaluation: Evaluation, case: InstrumentCase) -> ReportView:
-    record = case.record
+    record, calculation = case.record, case.calculation
     headline, details = [], []
     if record.certificate:
         headline.append(_describe_certificate(record.certificate))
     if record.data:
-        headline.append(describe_limits(evaluation, LABELS))
-        load = LOAD_COLUMN if case.calculation.measurements.has("idle") else None
-        as_found = case.calculation.as_found
-        details.append(_describe_readings(case, "Points as left" if as_found else "Points", load))
-        if as_found:
-            found = replace(as_found, loads=case.calculation.loads)
-            details.append(_describe_readings(replace(case, calculation=found), "Points as found", load))
-    return replace(view, setup=(_describe_setup(case),), headline=tuple(headline), details=tuple(details))
+        headline.append(describe_criteria(evaluation, case))
+        details.append(_describe_readings(case, "Points as left" if calculation.as_found else "Points"))
+        if calculation.as_found:
+            found = replace(calculation.as_found, loads=calculation.loads)
+            details.append(_describe_readings(replace(case, calculation=found), "Points as found"))
+    return replace(
+        view,
+        setup=(_describe_setup(case),),
+        headline=tuple(headline),
+        figures=tuple(draw_points(case, LARGE)),
+        details=tuple(details),
+    )
 
 
-def _describe_readings(case: InstrumentCase, title: str, remarks: RemarkColumn | None) -> Section:
+def _describe_readings(case: InstrumentCase, title: str) -> Section:
     calculation = case.calculation
     points = [replace(point, working=calculation.loads.get(point.interval, {})) for point in calculation.intervals]
-    case = replace(case, calculation=replace(calculation, intervals=tuple(points)))
-    return describe_points(case, _choose_columns(case), remarks, title)
+    loaded = replace(case, calculation=replace(calculation, intervals=tuple(points)))
+    limits = RemarkColumn("Against the limit", partial(_hold_against_limits, case)) if calculation.comparisons else None
+    return replace(describe_points(loaded, _choose_columns(loaded), limits, title), css_class="together")
+
+
+def _hold_against_limits(case: InstrumentCase, point: IntervalResult) -> Words:
+    clauses, is_outside = ["idle"] if is_idle(point.interval) else [], False
+    for comparison in case.calculation.comparisons:
+        if any(point.interval == one.interval for one in comparison.zeros):
+            clauses.append("judged as the zero")
+        elif any(point.interval == one.interval for one in comparison.points):
+            limit, error = case.limits[comparison.rule.limit], point[comparison.error_name]
+            if error.known:
+                holds = limit.holds(error.number)
+                clauses.append(f"{'within' if holds else 'OUTSIDE'} {limit.text}")
+                is_outside |= not holds
+    text = ", ".join(dict.fromkeys(clauses)) or DASH
+    return strong(text) if is_outside else text
 
 
 def _describe_setup(case: InstrumentCase) -> Facts:
@@ -79,14 +80,14 @@ def _describe_setup(case: InstrumentCase) -> Facts:
     pairs += [(label, quantity) for label, quantity in lever.items() if quantity]
     if gravity := case.calculation.gravity:
         pairs.append(("Gravity", amount(gravity.number, gravity.unit, 6) + GRAVITY_ORIGINS.get(gravity.origin, "")))
-    return facts(*pairs)
+    return stated_facts(*pairs)
 
 
 def _describe_certificate(certificate: Certificate) -> Section:
     return section(
         "Outside certificate, as declared",
         paragraph("The result is copied from the certificate. It has not been recomputed."),
-        facts(
+        stated_facts(
             ("Issuer", certificate.issuer),
             ("Number", certificate.number),
             ("Result", certificate.result),

@@ -6,13 +6,13 @@ from compliance.calculations.common.calculation import Calculation
 from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.maintenance import Maintenance
-from compliance.reports.views.elements import facts, join_stated, paragraph, section, strong
+from compliance.reports.views.elements import join_stated, paragraph, section, stated_facts, strong
 from compliance.reports.views.model import ReportView
 
 
 def complete_view(view: ReportView, evaluation: Evaluation, case: Case[Maintenance, Calculation]) -> ReportView:
     record, lab = case.record, case.lab
-    identity = facts(
+    identity = stated_facts(
         ("Record", record.id),
         ("Lab", join_stated(lab.name, lab.address)),
         ("Date", record.date),

@@ -8,19 +8,13 @@ from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.reports.views.calibrations import (
     PointColumn,
-    describe_limits,
+    describe_criteria,
     describe_points,
     describe_standard_conditions,
 )
 from compliance.reports.views.elements import fixed, footnote, paragraph, significant, traced
 from compliance.reports.views.model import ReportView
 
-LABELS = {
-    "cvs.pdp.line": "Worst distance of the line from a point",
-    "cvs.scatter": "Worst distance of the line from a point",
-    "cvs.pdp.points": "Points",
-    "cvs.inlet_temperature": "Inlet temperature about its mean",
-}
 COLUMNS = (
     PointColumn("flow", "Qs, m³/min", 4),
     PointColumn("speed", "n, rpm", 1),
@@ -48,6 +42,6 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PumpCalib
     symbols = footnote(f"Qs is the reference flow at {conditions}, n the pump speed, and Pp its inlet pressure.")
     return replace(
         view,
-        headline=(describe_limits(evaluation, LABELS, *equations),),
+        headline=(describe_criteria(evaluation, case, *equations),),
         details=(describe_points(case, COLUMNS), symbols),
     )

@@ -6,16 +6,10 @@ from compliance.calculations.calibrations.ssv import SubsonicCalculation
 from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.ssv_calibration import SubsonicCalibration
-from compliance.reports.views.calibrations import PointColumn, describe_limits, describe_points, mark_used_points
+from compliance.reports.views.calibrations import PointColumn, describe_criteria, describe_points, mark_used_points
 from compliance.reports.views.elements import footnote, paragraph, significant, traced
 from compliance.reports.views.model import Paragraph, ReportView
 
-LABELS = {
-    "cvs.ssv.fit": "Standard error of Cd, of the largest",
-    "cvs.ssv.taken": "Points taken",
-    "cvs.ssv.points": "Points that remain",
-    "cvs.inlet_temperature": "Inlet temperature about its mean",
-}
 COLUMNS = (
     PointColumn("moles", "Reference, mol/s", 4),
     PointColumn("pressure", "Inlet, kPa", 2),
@@ -33,7 +27,7 @@ def complete_view(
     calculation = case.calculation
     curve = [_describe_curve(calculation)] if calculation.results["intercept"].known else []
     points = describe_points(case, COLUMNS, mark_used_points(calculation.kept, calculation.dropped, "omitted"))
-    return replace(view, headline=(describe_limits(evaluation, LABELS, *curve),), details=(points, footnote(FOOTNOTE)))
+    return replace(view, headline=(describe_criteria(evaluation, case, *curve),), details=(points, footnote(FOOTNOTE)))
 
 
 def _describe_curve(calculation: SubsonicCalculation) -> Paragraph:

@@ -50,11 +50,19 @@ class Unsigned:
             self.evaluation = audit(bundle, Scope(), registry)
         else:
             bundle = Anonymized(*Folders(lab).load(record)).bundle
-            self.evaluation = replace(Evaluator(registry).evaluate([bundle])[0], states_uncertainty=not full)
+            is_earlier = product.get("version") == EARLIER["version"]
+            self.evaluation = replace(Evaluator(registry).evaluate([bundle])[0], states_uncertainty=not is_earlier)
         self.files = {file.name: file.content for file in pack(self.evaluation, registry, self.imprint, embed)}
         self.manifest, self.result = json.loads(self.files[MANIFEST]), json.loads(self.files[RESULT])
         self.manifest["product"] |= product
         self.inputs = dict(bundle.files)
+
+    def claim(self, product):
+        """Claim another build or release. An earlier release stated no uncertainty."""
+        self.manifest["product"] |= product
+        if product == EARLIER:
+            for result in self.result["results"].values():
+                result.pop("uncertainty", None)
 
     def finding(self, finding_id):
         return next(finding for finding in self.result["findings"] if finding["id"] == finding_id)

@@ -173,7 +173,7 @@ def test_a_correction_explains_only_its_results_of_its_records_and_releases(lab,
 
 def test_a_corrected_number_is_unconfirmed_and_listed(full_forgery, verify, run, correct, tmp_path):
     forgery = full_forgery
-    forgery.manifest["product"] |= EARLIER
+    forgery.claim(EARLIER)
     forgery.result["results"]["recovery"]["value"] = 90.0004
     correct(Correction("0.8.0", "It was too high.", lambda case: True, ("recovery",)))
     status, said = verify(forgery.sign(tmp_path / "report.pdf"))

@@ -320,7 +320,7 @@ def test_no_page_can_be_added_or_removed(drawn_forgery, original, change, words)
 
 @pytest.mark.parametrize("claim", [{}, EARLIER, {"version": "99.0", "code": "a later build"}])
 def test_a_covered_verdict_exits_with_1_whichever_release_is_claimed(full_forgery, claim):
-    full_forgery.manifest["product"] |= claim
+    full_forgery.claim(claim)
     full_forgery.updates.append(forging.paint_over_the_verdict)
     verification = full_forgery.verify()
     assert (verification.exit_status, verification.differences, verification.appearance) == (1, [], "different")
@@ -364,7 +364,7 @@ def test_a_second_set_of_results_is_false_though_the_first_is_shown(forgery, amo
 
 
 def test_a_result_that_is_not_signed_cannot_be_shown_with_another_number(full_forgery):
-    full_forgery.manifest["product"] |= EARLIER
+    full_forgery.claim(EARLIER)
     del full_forgery.result["results"]["error"]
     assert full_forgery.copy().verify().exit_status == 0
     full_forgery.updates.append(Page(full_forgery.rendered.pdf).rewrite("-10.000", encode("-1.0000")).apply)
@@ -373,7 +373,7 @@ def test_a_result_that_is_not_signed_cannot_be_shown_with_another_number(full_fo
 
 def test_rewording_a_standard_does_not_excuse_its_row(failed_test):
     forgery = failed_test.copy()
-    forgery.manifest["product"] |= EARLIER
+    forgery.claim(EARLIER)
     final = headline_of(forgery.result).standards["hc_nox"][1]
     forgery.finding("standard.hc_nox")["limit_text"] = "in other words"
     forgery.updates.append(Page(forgery.rendered.pdf).rewrite(final, encode("1.0")).apply)

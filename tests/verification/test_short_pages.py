@@ -92,5 +92,5 @@ def test_the_uncertainty_under_a_result_must_be_the_signed_one(waived):
 
 def test_a_release_that_had_no_short_form_cannot_claim_one(waived):
     forgery = waived.copy()
-    forgery.manifest["product"] |= EARLIER
+    forgery.claim(EARLIER)
     assert re.search(r'do not show "[^"]+ PASS"', examine_later(forgery))

@@ -1,17 +1,17 @@
 """The uncertainty of an evaluation's results, for a person."""
 
-from compliance.base.wording import amount, figure, listed
+from compliance.base.wording import amount, figure
 from compliance.cli.terminal import heading, say, table
 from compliance.evaluation.result import Evaluation
-from compliance.quantities.channels import RESULT_LABELS
 from compliance.reports.views.uncertainty import (
     INCOMPLETE_BUDGET,
     METHOD,
+    describe_left_out,
     list_budgets,
     list_not_stated,
     name_source,
+    tabulate_conformities,
     write_expanded,
-    write_statement,
 )
 from compliance.uncertainty.budget import Uncertainty
 
@@ -29,7 +29,7 @@ def print_uncertainty(evaluation: Evaluation, verbose: bool) -> None:
         for label, (number, one) in budgets.items()
     ]
     table(["", "Value", "U", "Unit", "k", "Largest shares of the variance"], rows, numeric=[1, 2, 4])
-    say(f"{METHOD} The budget leaves out {listed(evaluation.uncertainties.left_out)}.", 1, "dim")
+    say(f"{METHOD} {describe_left_out(evaluation)}", 1, "dim")
     _print_conformities(evaluation)
     if verbose or len(budgets) == 1:
         for label, (_, uncertainty) in budgets.items():
@@ -49,19 +49,11 @@ def _name_largest(uncertainty: Uncertainty) -> str:
 
 
 def _print_conformities(evaluation: Evaluation) -> None:
-    rows = [
-        (
-            RESULT_LABELS[pollutant],
-            figure(one.unrounded),
-            write_expanded(one.uncertainty),
-            one.finding.limit_text,
-            write_statement(one),
-        )
-        for pollutant, one in evaluation.conformities.items()
-    ]
-    if rows:
-        heading("Beside the standards, by ILAC G8. This changes no verdict")
-        table(["", "Final, unrounded", "U", "Limit", "Statement"], rows, numeric=[1, 2])
+    if evaluation.conformities:
+        heading("Beside the standards. This changes no verdict")
+        shown = tabulate_conformities(evaluation)
+        headers, *rows = ([cell.texts[0].text for cell in row] for row in (shown.headings, *shown.rows))
+        table(headers, rows, numeric=[1, 3])
 
 
 def _print_budget(label: str, uncertainty: Uncertainty) -> None:

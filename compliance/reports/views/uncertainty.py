@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from statistics import mode
 
-from compliance.base.wording import amount, figure, listed, name_some
+from compliance.base.wording import amount, figure, name_some
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
+from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
@@ -23,6 +25,7 @@ from compliance.reports.views.elements import (
     section,
     strong,
     table,
+    texts,
 )
 from compliance.reports.views.model import Cell, Element, Paragraph, Table
 from compliance.uncertainty.budget import Source, Uncertainty
@@ -30,7 +33,7 @@ from compliance.uncertainty.conformity import Conformity
 
 # In percent of a result's variance. In a short report, what gives no result this much shares one row.
 LEAST_SHARE = 2
-MOST_COLUMNS = 12
+MOST_COLUMNS = 13
 INCOMPLETE_BUDGET = (
     f"{STAND_IN} The budget is incomplete: a generous stand-in takes the place of each size that is lacking."
 )
@@ -62,11 +65,41 @@ def name_source(source: Source) -> str:
     return ": ".join(filter(None, (source.instrument, source.name))) + (STAND_IN if source.need else "")
 
 
+def list_conformity_headings(evaluation: Evaluation) -> list[Cell]:
+    """The columns that a table of standards gains where there are uncertainties."""
+    return [*number_headings("U"), heading("By ILAC G8")] if evaluation.conformities else []
+
+
 def fill_conformity_cells(evaluation: Evaluation, pollutant: str) -> list[Cell]:
-    """What a row of the table of standards gains."""
-    conformity = evaluation.conformities.get(pollutant)
-    expanded = write_expanded(evaluation.uncertainties.finals.get(pollutant))
-    return [number_cell(expanded or DASH), cell(write_statement(conformity) if conformity else DASH)]
+    if conformity := evaluation.conformities.get(pollutant):
+        return [number_cell(write_expanded(conformity.uncertainty)), cell(write_statement(conformity))]
+    return [cell(DASH, css_class=title.css_class) for title in list_conformity_headings(evaluation)]
+
+
+def tabulate_conformities(evaluation: Evaluation) -> Table:
+    rows = (
+        [
+            RESULT_LABELS[pollutant],
+            number_cell(figure(one.unrounded)),
+            one.finding.limit_text,
+            *fill_conformity_cells(evaluation, pollutant),
+        ]
+        for pollutant, one in evaluation.conformities.items()
+    )
+    return table(
+        ["Pollutant", *number_headings("Final, unrounded"), "Limit", *list_conformity_headings(evaluation)], rows
+    )
+
+
+def describe_conformities(evaluation: Evaluation) -> tuple[Element, ...]:
+    if not (evaluation.case and evaluation.conformities):
+        return ()
+    rule = footnote(describe_decision_rule(evaluation.case))
+    return (section("Beside the standards", tabulate_conformities(evaluation), rule),)
+
+
+def describe_left_out(evaluation: Evaluation) -> str:
+    return f"The budget leaves out: {'; '.join(evaluation.uncertainties.left_out)}."
 
 
 def list_budgets(evaluation: Evaluation) -> dict[str, tuple[str, Uncertainty]]:
@@ -83,13 +116,13 @@ def list_not_stated(evaluation: Evaluation) -> list[Need]:
     return list(dict.fromkeys(need for one in evaluation.uncertainties.results.values() for need in one.not_stated))
 
 
-def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element, ...]:
+def describe_uncertainty(evaluation: Evaluation, is_full: bool, names_gaps: bool = True) -> tuple[Element, ...]:
     budgets = list_budgets(evaluation)
     if not budgets:
         return ()
     elements = _describe_several(budgets, is_full) if len(budgets) > 1 else _describe_one(budgets)
-    left_out = footnote(f"The budget leaves out {listed(evaluation.uncertainties.left_out)}.")
-    return (section("Uncertainty", *elements, *_describe_stand_ins(evaluation), left_out),)
+    stand_ins = _describe_stand_ins(list_not_stated(evaluation), names_gaps)
+    return (section("Uncertainty", *elements, *stand_ins, footnote(describe_left_out(evaluation))),)
 
 
 def _describe_one(budgets: Mapping[str, tuple[str, Uncertainty]]) -> Iterator[Element]:
@@ -111,7 +144,7 @@ def _describe_one(budgets: Mapping[str, tuple[str, Uncertainty]]) -> Iterator[El
 
 
 def _describe_several(budgets: Mapping[str, tuple[str, Uncertainty]], is_full: bool) -> Iterator[Element]:
-    yield legend(f"{METHOD} Below it are the shares of the variance, in percent. Results are before deterioration.")
+    yield legend(f"{METHOD} The results are before deterioration.")
     labels = list(budgets)
     width = math.ceil(len(labels) / math.ceil(len(labels) / MOST_COLUMNS))
     for start in range(0, len(labels), width):
@@ -140,6 +173,7 @@ def _tabulate_shares(budgets: Mapping[str, tuple[str, Uncertainty]], is_full: bo
         [cell(strong("U")), *(number_cell(strong(write_expanded(one))) for one in uncertainties)],
         [heading("U, % of the result"), *(_fill_relative(*budget) for budget in budgets.values())],
         [heading("k"), *(number_cell(f"{one.coverage_factor:.2f}") for one in uncertainties)],
+        [cell(strong("Each instrument's share of the variance, in percent"), span=len(budgets) + 1)],
         *(
             [_name_instrument(name, sources[name]), *map(_fill_share, shares[name])]
             for name in ranked
@@ -149,8 +183,10 @@ def _tabulate_shares(budgets: Mapping[str, tuple[str, Uncertainty]], is_full: bo
     if small:
         rest = (sum(column) for column in zip(*(shares[name] for name in small), strict=True))
         rows.append([heading(f"{len(small)} more"), *map(_fill_share, rest)])
-    units = listed(dict.fromkeys(one.unit for one in uncertainties if one.unit))
-    return table([units, *number_headings(*budgets)], rows, css_class="small budget")
+    usual = mode(uncertainty.unit for uncertainty in uncertainties)
+    titles = (label if one.unit == usual else f"{label}, {one.unit}" for label, (_, one) in budgets.items())
+    headings = [Cell(texts(title), "right", is_heading=True) for title in titles]
+    return table([f"In {usual}", *headings], rows, css_class="small budget")
 
 
 def _name_instrument(name: str, sources: list[Source]) -> Cell:
@@ -182,10 +218,7 @@ def _fill_source_cells(source: Source) -> list[Cell]:
     ]
 
 
-def _describe_stand_ins(evaluation: Evaluation) -> Iterator[Paragraph]:
-    if needs := list_not_stated(evaluation):
-        yield paragraph(
-            strong(f"{INCOMPLETE_BUDGET} "),
-            " ".join(dict.fromkeys(need.problem for need in needs)),
-            css_class="small notice",
-        )
+def _describe_stand_ins(needs: list[Need], names_gaps: bool) -> Iterator[Paragraph]:
+    if needs:
+        problems = dict.fromkeys(f" {need.problem}" for need in needs if names_gaps)
+        yield paragraph(strong(INCOMPLETE_BUDGET), *problems, css_class="small notice")

@@ -24,7 +24,9 @@ from compliance.reports.derivation import drop_repeats
 from compliance.reports.unfolding import Placed, find_by_fingerprint
 from compliance.reports.views.findings import describe_finding
 from compliance.reports.views.report import build_short_view
+from compliance.reports.views.uncertainty import describe_conformities, describe_uncertainty, list_not_stated
 from compliance.tables.excerpts import read_excerpt
+from compliance.uncertainty.estimate import ESTIMATES
 from compliance.web import leads
 from compliance.web.files import download
 from compliance.web.record_links import RecordLinks
@@ -64,10 +66,21 @@ def show(name: str) -> str:
         **opened,
         title=KIND_NAMES.get(opened["summary"].kind, "Record"),
         report=build_short_view(evaluation, evaluation.case, doubts) if evaluation.case else None,
+        has_uncertainty=opened["summary"].kind in ESTIMATES,
         gaps=finding_groups.gaps(evaluation.findings),
         groups=finding_groups.group_by_subject(evaluation.findings),
         tally=finding_groups.tally(evaluation.findings),
     )
+
+
+@pages.get("/uncertainty/<path:name>")
+def uncertainty(name: str) -> str:
+    opened = _open(name)
+    evaluation = replace(opened["checked"].evaluation, states_uncertainty=True)
+    if evaluation.case is None:
+        raise InputError(*evaluation.errors)
+    sections = (*describe_conformities(evaluation), *describe_uncertainty(evaluation, is_full=True, names_gaps=False))
+    return render_template("results/uncertainty.html", **opened, sections=sections, needs=list_not_stated(evaluation))
 
 
 @pages.get("/traces/<path:name>")

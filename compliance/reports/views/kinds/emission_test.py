@@ -36,6 +36,7 @@ from compliance.reports.views.model import Cell, Element, Facts, ReportView
 from compliance.reports.views.modes import describe_modes
 from compliance.reports.views.particulars import SAMPLINGS
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
+from compliance.reports.views.uncertainty import fill_conformity_cells, list_conformity_headings
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
 
@@ -87,7 +88,7 @@ def _describe_standards(evaluation: Evaluation, calculation: EmissionCalculation
         yield NO_STANDARD
         return
     yield table(
-        [*STANDARD_HEADINGS, *number_headings("Measured", "Deterioration")],
+        [*STANDARD_HEADINGS, *number_headings("Measured", "Deterioration"), *list_conformity_headings(evaluation)],
         (_fill_standard_row(comparison, evaluation) for comparison in comparisons),
     )
     adjustments = "; ".join(
@@ -113,6 +114,7 @@ def _fill_standard_row(comparison: Comparison, evaluation: Evaluation) -> list[C
         cell(capital(standard.basis)),
         number_cell(traced(f"{significant(measured, 5)} {measured.unit}" if measured.known else DASH, measured)),
         number_cell(traced(comparison.factor_text, comparison.behind_factor_text)),
+        *fill_conformity_cells(evaluation, standard.pollutant),
     ]
 
 

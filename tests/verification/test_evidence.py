@@ -36,7 +36,7 @@ def agrees(status, said):
 
 def test_a_report_embeds_its_bundle_and_restores_it(verify, example, passing, tmp_path):
     forgery = ShortForgery(passing.path)
-    embedded, expected = dict(forgery.files), compliance.evaluate(passing.path)
+    embedded, expected = dict(forgery.files), compliance.evaluate(passing.path, uncertainty=True)
     manifest = json.loads(embedded[MANIFEST])
     assert (manifest["format"], manifest["product"]["version"]) == (1, version("engine-compliance"))
     inputs = {file["name"]: embedded[file["attachment"]] for file in manifest["inputs"]}
@@ -50,7 +50,7 @@ def test_a_report_embeds_its_bundle_and_restores_it(verify, example, passing, tm
     assert agrees(*verify(forgery.sign(tmp_path / "report.pdf"), "--extract", tmp_path / "restored"))
     assert inputs.items() <= files_in(tmp_path / "restored").items()
     for path in (tmp_path / "restored", tmp_path / "restored" / manifest["record"]):
-        assert same_result(compliance.evaluate(path), expected)
+        assert same_result(compliance.evaluate(path, uncertainty=True), expected)
 
 
 def test_another_pdf_reader_finds_the_files_that_verify_restores(honest, verify, tmp_path):

@@ -94,3 +94,9 @@ def test_a_release_that_had_no_short_form_cannot_claim_one(waived):
     forgery = waived.copy()
     forgery.claim(EARLIER)
     assert re.search(r'do not show "[^"]+ PASS"', examine_later(forgery))
+
+
+def test_only_a_report_whose_findings_all_pass_may_leave_out_their_count(drawn_forgery):
+    forgery = drawn_forgery.copy()
+    forgery.rendered = render_pdf(re.sub(r'(?s)<table class="fixed families">.*?</table>', "", forgery.html()))
+    assert "table of checks" in examine_later(forgery)

@@ -65,7 +65,7 @@ def examine(document: Document, expected: Expected) -> Examination:
         if expected.names_reservations:
             found.absent += results.list_absent_caveats(document, signed, expected.remarks)
         found.contradictions += results.describe_green_failures(document)
-        found.contradictions += results.describe_false_tallies(document, signed)
+        found.contradictions += results.describe_false_tallies(document, signed, expected.is_short)
 
     banner = verdict.find_banner(document, headline.verdict)
     letterhead = banner.pieces[0].run.body.top if banner and is_own else None

@@ -143,7 +143,7 @@ def describe_other_statuses(document: Document, signed: SignedResult) -> Iterato
             yield f'The pages show "{name} PASS".'
 
 
-def describe_false_tallies(document: Document, signed: SignedResult) -> Iterator[str]:
+def describe_false_tallies(document: Document, signed: SignedResult, is_short: bool) -> Iterator[str]:
     """Hold the summary's table of checks against the findings. Their grouping may differ between releases."""
     counts: Counter[str] = Counter()
     pieces = document.summary_pieces
@@ -156,7 +156,10 @@ def describe_false_tallies(document: Document, signed: SignedResult) -> Iterator
             is_coloured = has_its_colours(badge, worst, has_own_layout=False)
             if badge_word(worst) == badge.run.text and row.reads_as_written and is_coloured:
                 counts.update(found)
-    if signed.kind != "audit" and counts != Counter(STATUS_WORDS[finding.status] for finding in signed.findings):
+    # A calibration's short report has no such table if all of it passes.
+    is_needless = is_short and not counts and all(finding.status is Status.PASS for finding in signed.findings)
+    is_due = signed.kind != "audit" and not is_needless
+    if is_due and counts != Counter(STATUS_WORDS[finding.status] for finding in signed.findings):
         yield "The summary's table of checks does not show the statuses of the report's own findings."
 
 

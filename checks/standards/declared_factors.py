@@ -177,7 +177,7 @@ def check_regeneration_factors(case: EmissionCase) -> Iterator[Finding]:
     """Regeneration factors that look swapped are queried, and so is a regeneration that left no trace in a result."""
     finding_id, citation = "deterioration.regeneration", case.cite(Topic.REGENERATION)
     for stated in stated_in(case.record):
-        swapped = [name for name, factors in stated.segment.factors.items() if factors.falls_in_a_regeneration]
+        swapped = [name for name, factors in stated.segment.factors.items() if factors.looks_swapped]
         for name in swapped:
             problem = f"By its factors, {RESULT_LABELS[name]} is lower in a test with a regeneration than without."
             action = "See whether the two are swapped; if they are right, record that in a deviation."

@@ -24,7 +24,7 @@ NEEDS_FACTORS_BY_MODE = Need(
 @check(ID, "emission-test", when=Trait.MODAL)
 def check_regeneration_by_mode(case: EmissionCase) -> Iterator[Finding]:
     """A discrete-mode test has regeneration factors for each mode, and none takes its mode's emission below zero."""
-    if not all(kind.modes for kind in case.record.regeneration):
+    if any(kind.factors or kind.occurred for kind in case.record.regeneration):
         yield lacking(ID, "all modes", [NEEDS_FACTORS_BY_MODE], CITATION)
     modes = {mode.interval.name: mode for mode in case.calculation.intervals}
     by_mode = [stated for stated in stated_in(case.record) if stated.mode in modes]

@@ -142,6 +142,30 @@ class ApplicationItemJson(JsonModel):
     lacks: list[str] = Field(description="If it is outstanding, what is lacking.")
 
 
+class RegenerationFactorsJson(JsonModel):
+    """One pollutant's factors by 1065.680, unrounded. A number that could not be derived is null."""
+
+    pollutant: str = Field(description="The pollutant.")
+    mode: str | None = Field(description="The discrete mode, or null for a whole cycle.")
+    unit: str = Field(description="The unit of the emissions and the factors.")
+    efl: float | None = Field(description="The emission without a regeneration.")
+    efh: float | None = Field(description="The emission with a regeneration.")
+    f: float | None = Field(description="The fraction of test segments that have a regeneration.")
+    efa: float | None = Field(description="The average emission.")
+    uaf: float | None = Field(description="What is added to a test without a regeneration.")
+    daf: float | None = Field(description="What is subtracted from a test with a regeneration.")
+
+
+class RegenerationJson(JsonModel):
+    """What a family derives for one kind of regeneration on one cycle."""
+
+    name: str | None = Field(description="The kind's name, if it has one.")
+    cycle: str | None = Field(description="The cycle of its tests, if any of them can be used.")
+    tests_without: list[str] = Field(description="The ids of the tests without a regeneration.")
+    tests_with: list[str] = Field(description="The ids of the tests with one.")
+    factors: list[RegenerationFactorsJson] = Field(description="The factors. There are none if a test is unfit.")
+
+
 class ScopeJson(JsonModel):
     """What an audit covers."""
 
@@ -222,6 +246,9 @@ class ResultJson(JsonModel):
     )
     application: list[ApplicationItemJson] = Field(
         default_factory=list, description="For a family, the items that its part asks for, in order."
+    )
+    regeneration: list[RegenerationJson] = Field(
+        default_factory=list, description="For a family, the regeneration factors that it derives."
     )
     scope: ScopeJson | None = Field(default=None, description="For an audit, what it covers.")
     records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")

@@ -44,6 +44,7 @@ SUBJECTS = {
     "Record and inputs": ("record", "lab", "method", "data", "fuel", "maintenance"),
     "The family's tests": ("family",),
     "Deterioration factors": ("family.durability", "family.deterioration"),
+    "Regeneration factors": ("family.regeneration",),
     "Items of the application": ("family.application",),
     "Across the records": ("audit",),
 }

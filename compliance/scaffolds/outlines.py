@@ -189,6 +189,8 @@ def _outline_family(outline: Outline) -> None:
         outline.hide("durability")
     if not (durability and durability.form_is_chosen):
         outline.hide("multiplicative")
+    if "regeneration" not in outline.choice.procedure.accepts.options:
+        outline.hide("regeneration")
     if part.needs_family_limit:
         outline.ask(*part.pollutants, table="limits")
     outline.hide("item")

@@ -82,7 +82,14 @@ def test_an_equation_that_parts_share_says_where_part_90_has_it():
 
 def worked_out(clauses):
     """Does the printed arithmetic, as a reader with a calculator would."""
-    known = {"sqrt": math.sqrt, "log10": math.log10, "ln": math.log, "floor": math.floor, "π": math.pi}
+    known = {
+        "sqrt": math.sqrt,
+        "log10": math.log10,
+        "ln": math.log,
+        "floor": math.floor,
+        "ceil": math.ceil,
+        "π": math.pi,
+    }
     known["sin"] = math.sin
     for clause in reversed(clauses):
         symbol, text = clause.split(" = ")

@@ -57,7 +57,7 @@ class Series:
 
     @property
     def hours(self) -> list[Value]:
-        return [_average("hours", [test.hours for test in point]) for point in self.points]
+        return [mean_of("hours", [test.hours for test in point]) for point in self.points]
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Derived:
         return f"+ {rounded:f} {self.factor.unit}" if self.factor.unit else f"× {rounded:f}"
 
 
-def _average(name: str, values: Sequence[Value]) -> Value:
+def mean_of(name: str, values: Sequence[Value]) -> Value:
     return values[0] if len(values) == 1 else step(f"mean {name}", instruments.mean, values=values)
 
 
@@ -137,7 +137,7 @@ def derive(
     """Derive a pollutant's factor. Engines are averaged before rounding; of several cycles, the highest counts."""
     lines = tuple(_fit_line(pollutant, standard, multiplies, series, method, life) for series in all_series)
     by_cycle = [
-        _average(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
+        mean_of(f"factor of {pollutant}", [line.factor for line in lines if line.series.cycle == cycle])
         for cycle in dict.fromkeys(series.cycle for series in all_series)
     ]
     unrounded = max(by_cycle, key=lambda mean: (not mean.known, mean.number))
@@ -157,8 +157,8 @@ def _fit_line(
     hours = series.hours
     subject = f"{pollutant} of {series.label}"
     results = [
-        _average(
-            pollutant, [_average(pollutant, [test.results[pollutant] for test in tests]) for tests in by_engine(point)]
+        mean_of(
+            pollutant, [mean_of(pollutant, [test.results[pollutant] for test in tests]) for tests in by_engine(point)]
         )
         for point in series.points
     ]

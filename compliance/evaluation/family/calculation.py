@@ -1,6 +1,6 @@
 """An engine family: its tests, its deterioration factors, and each test's result with those applied."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from compliance.calculations.standards.regeneration import Weighting, weighting_
 from compliance.evaluation.family.application import AnsweredItem, answer_items
 from compliance.evaluation.family.exhibits import FamilyTests
 from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather_members, kind_of_cycle
+from compliance.evaluation.family.regeneration import FactorSet, derive_factor_sets, restate_tables
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
@@ -36,6 +37,10 @@ from compliance.tables.intervals import Measurements
 
 FACTOR = "deterioration_"
 OWN_FACTORS = "A test's own [deterioration], [limits] and model year are set aside for the family's."
+REGENERATION_FIRST = (
+    "The derived regeneration factors take the place of a test's own, and are applied before deterioration. They are "
+    "not rounded. The test segment of a transient cycle is one run of it, and its factors adjust the composite result."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,8 @@ class FamilyCalculation(Calculation):
     """The durability tests, grouped as the part's method derives factors from them."""
     derived: Mapping[str, Derived]
     """By pollutant, the factors that were derived. There are none if they are declared."""
+    regeneration: tuple[FactorSet, ...]
+    """The regeneration factors that were derived, for each kind and cycle."""
     at_age: Mapping[Member, tuple[Comparison, ...]]
     """The results of the durability tests of the family's own engines, with no factor applied."""
     worst: Mapping[str, Worst]
@@ -75,7 +82,9 @@ class FamilyCalculation(Calculation):
         return {member: member.case for member in self.members if member.counts and member.case}
 
     def outputs(self) -> list[Value]:
-        return [*super().outputs(), *(worst.comparison.final for worst in self.worst.values())]
+        finals = (worst.comparison.final for worst in self.worst.values())
+        factors = (one for derived in self.regeneration for one in derived.factors)
+        return [*super().outputs(), *finals, *(value for one in factors for value in (one.upward, one.downward))]
 
     def factor_text(self, comparison: Comparison) -> str:
         texts = {derived.factor: derived.text for derived in self.derived.values()}
@@ -93,8 +102,12 @@ class FamilyCalculation(Calculation):
             {"id": member.id, "path": member.heading.name, "role": member.role, "validity": member.validity.value}
             for member in self.members
         ]
-        items = {"application": [answered.to_json() for answered in self.application]} if self.application else {}
-        return {"tests": tests, "worst_case": {name: worst.member.id for name, worst in self.worst.items()}, **items}
+        lists = {
+            "application": [answered.to_json() for answered in self.application],
+            "regeneration": [derived.to_json() for derived in self.regeneration],
+        }
+        worst = {name: worst.member.id for name, worst in self.worst.items()}
+        return {"tests": tests, "worst_case": worst, **{key: entries for key, entries in lists.items() if entries}}
 
 
 def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
@@ -111,12 +124,25 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
             f"{inputs.in_record('multiplicative')}: under {inputs.procedure.name} the form of a factor is not "
             "a choice. Remove the key."
         )
+    if family.regeneration and "regeneration" not in inputs.procedure.accepts.options:
+        raise InputError(
+            f"{inputs.in_record('regeneration')}: {inputs.procedure.name} has no adjustment for regeneration. "
+            "Remove the table."
+        )
     members = gather_members(inputs, evaluate)
     usable = {member: member.case for member in members if member.case and not member.misfit}
     counted = [member for member in members if member.counts]
     durability_tests = [member for member in counted if member.ages]
 
-    # The factors come from the tests as they are before any derived factor is applied.
+    regeneration: tuple[FactorSet, ...] = ()
+    if family.regeneration:
+        pollutants = _list_regulated(_restate(inputs, member, usable[member], {}) for member in counted)
+        regeneration = tuple(derive_factor_sets(inputs, members, pollutants))
+        for member, case in usable.items():
+            tables = restate_tables(family, regeneration, case, pollutants)
+            usable[member] = replace(case, record=case.record.model_copy(update={"regeneration": tables}))
+
+    # The factors come from the tests as they are before any derived deterioration factor is applied.
     before_factors = {member: _restate(inputs, member, case, {}) for member, case in usable.items()}
     classes = (before_factors[member].calculation.classification for member in counted if member.certifies)
     classification = next(classes, None)
@@ -128,6 +154,8 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
     notes = [OWN_FACTORS]
     if classification and method and family.durability:
         derived = dict(_derive_factors(family, method, classification, series, life))
+    if regeneration:
+        notes.append(REGENERATION_FIRST)
     if method and derived:
         notes.append(method.reading)
 
@@ -138,7 +166,11 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
     ]
     low_hour = _find_low_hour_tests(series, life) if method else _find_youngest_tests(members, restated)
     judged = tuple(
-        member for member in counted if member.certifies or (member in own_engines and member.id in low_hour)
+        member
+        for member in counted
+        if member.certifies
+        or (member in own_engines and member.id in low_hour)
+        or (member.is_quiet and not member.ages and is_same_name(member.heading.family, family.name))
     )
     worst = _find_worst_cases(judged, restated)
     return FamilyCalculation(
@@ -152,6 +184,7 @@ def calculate(inputs: Inputs[Family], evaluate: Evaluate) -> FamilyCalculation:
         classification=classification,
         series=series,
         derived=derived,
+        regeneration=regeneration,
         at_age={member: _compare_without_factors(member, restated[member]) for member in own_engines},
         worst=worst,
         application=answer_items(inputs, FamilyTests(family, members, {test: restated[test] for test in counted})),
@@ -185,6 +218,13 @@ def _restate(inputs: Inputs[Family], member: Member, case: TestCase, factors: Ma
         fleet_average=fleet_comparison(case, classification, results),
     )
     return replace(case, calculation=calculation)
+
+
+def _list_regulated(cases: Iterable[TestCase]) -> list[str]:
+    """List the pollutants that have a limit, with each sum as its parts."""
+    classes = (case.calculation.classification for case in cases)
+    standards = (standard for one in classes for standard in (*one.standards, *one.alternative))
+    return list(dict.fromkeys(name for one in standards for name in PARTS.get(one.pollutant, (one.pollutant,))))
 
 
 def _weight_modes(member: Member, case: TestCase) -> Weighting:

@@ -60,6 +60,10 @@ class Member:
     """Whether the family lists it under `tests`, as emission data."""
     ages: bool
     """Whether the family lists it under `durability`."""
+    is_quiet: bool
+    """Whether the family lists it for its regeneration factors, as a test without a regeneration."""
+    regenerates: bool
+    """Whether the family lists it for those factors, as a test with one."""
     misfit: str
     """Why a test that can be read is of no use to this family, or ""."""
 
@@ -69,7 +73,7 @@ class Member:
 
     @property
     def listed(self) -> bool:
-        return self.certifies or self.ages
+        return self.certifies or self.ages or self.is_quiet or self.regenerates
 
     @property
     def case(self) -> TestCase | None:
@@ -87,7 +91,11 @@ class Member:
 
     @property
     def role(self) -> str:
-        roles = {"emission data": self.certifies, "durability": self.ages}
+        roles = {
+            "emission data": self.certifies,
+            "durability": self.ages,
+            "regeneration factors": self.is_quiet or self.regenerates,
+        }
         return " and ".join(role for role, applies in roles.items() if applies) or "not listed"
 
 
@@ -105,12 +113,18 @@ def gather_members(inputs: Inputs[Family], evaluate: Evaluate) -> tuple[Member, 
         Member(
             heading,
             evaluation,
-            any(is_same_name(heading.id, wanted) for wanted in family.tests),
-            any(is_same_name(heading.id, wanted) for wanted in family.durability),
+            _is_among(heading, family.tests),
+            _is_among(heading, family.durability),
+            any(_is_among(heading, table.tests_without) for table in family.regeneration),
+            any(_is_among(heading, table.tests_with) for table in family.regeneration),
             _explain_misfit(inputs, evaluation),
         )
         for heading, evaluation in zip(headings, evaluations, strict=True)
     )
+
+
+def _is_among(heading: RecordSummary, ids: Iterable[str]) -> bool:
+    return any(is_same_name(heading.id, wanted) for wanted in ids)
 
 
 def _explain_misfit(inputs: Inputs[Family], evaluation: Evaluation) -> str:

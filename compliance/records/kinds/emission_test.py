@@ -182,8 +182,10 @@ class Regenerating(Model):
         return any(typed and typed.dimension is units.MASS_FLOW for _, typed in self)
 
     @property
-    def falls_in_a_regeneration(self) -> bool:
-        """Whether the emission is lower with a regeneration than without."""
+    def looks_swapped(self) -> bool:
+        """Whether the emission is lower with a regeneration than without. Only derived factors have both forms."""
+        if self.high and self.upward:
+            return False
         if self.high and self.low:
             return self.high.value < self.low.value
         return bool(self.upward and self.downward and self.upward.value < self.downward.value)
@@ -219,9 +221,18 @@ class Regeneration(Segment):
         "In a discrete-mode test, one table for each mode, by its number", default_factory=dict
     )
 
+    @property
+    def occurred_anywhere(self) -> bool:
+        return any(segment.occurred for segment in (self, *self.modes.values()))
+
+    @property
+    def has_factors(self) -> bool:
+        """A test for which its family derives them only says whether a regeneration occurred."""
+        return any(segment.factors for segment in (self, *self.modes.values()))
+
     @model_validator(mode="after")
     def _require_cycle_or_modes(self) -> Self:
-        if bool(self.factors) == bool(self.modes):
+        if bool(self.factors) == bool(self.modes) and (self.factors or self.frequency):
             raise ValueError("give factors for the whole cycle, or else a table under modes for each discrete mode")
         if self.modes and self.occurred:
             raise ValueError("with modes, write occurred = true in each mode that regenerated, and not above them")
@@ -329,7 +340,7 @@ class EmissionTest(Record):
 
     @property
     def regenerated(self) -> bool:
-        return any(segment.occurred for kind in self.regeneration for segment in (kind, *kind.modes.values()))
+        return any(kind.occurred_anywhere for kind in self.regeneration)
 
     @property
     def has_aftertreatment(self) -> bool | None:

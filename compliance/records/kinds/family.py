@@ -7,9 +7,8 @@ from pydantic import BeforeValidator, model_validator
 from compliance.records.base import WithoutData
 from compliance.records.fields import OF_RESULTS, Duration, FileName, Model, OneOrMany, Text, one_off, per_run, set_up
 from compliance.records.kinds.emission_test import Factors, FamilyLimits, Pollutant
+from compliance.records.regeneration_tests import RegenerationTests, TestIds
 from compliance.records.words import fold_name
-
-TestIds = Annotated[tuple[Text, ...], OneOrMany]
 
 
 class Answer(Model):
@@ -58,6 +57,9 @@ class Family(WithoutData):
         'Deterioration factors: a number multiplies (1.2), a quantity adds ("0.02 g/kWh"), or "assigned"',
         default_factory=dict,
     )
+    regeneration: Annotated[tuple[RegenerationTests, ...], OneOrMany] = set_up(
+        "The tests from which regeneration factors are derived. One table for each kind and cycle", default=()
+    )
     limits: FamilyLimits = set_up(
         "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict
     )
@@ -74,7 +76,8 @@ class Family(WithoutData):
     @property
     def listed(self) -> tuple[str, ...]:
         """The ids of all the tests that it names."""
-        return tuple(dict.fromkeys((*self.tests, *self.durability)))
+        for_regeneration = (test for table in self.regeneration for test in table.tests)
+        return tuple(dict.fromkeys((*self.tests, *self.durability, *for_regeneration)))
 
     @model_validator(mode="after")
     def _require_each_test_once(self) -> Self:

@@ -20,6 +20,8 @@ from compliance.records.related import fold_serial
 from compliance.rules.citations import Topic
 
 ID = "family.regeneration"
+# A smaller ratio of EFH to EFL shows nothing.
+LEAST_RISE = 1.01
 
 
 @check(ID, "family")
@@ -30,13 +32,15 @@ def check_derived_factors(case: FamilyCase) -> Iterator[Finding]:
         basis = tuple(value for one in derived.factors for value in (one.upward, one.downward))
         if derived.needs:
             yield lacking(ID, derived.label, derived.needs, citation, source, basis=basis)
+        else:
+            quiet, regenerating = listed(derived.stated.tests_without), listed(derived.stated.tests_with)
+            message = (
+                f"The factors are derived from {quiet} without a regeneration, and {regenerating} with one. "
+                "That it occurred, and how often it does, is as the records state."
+            )
+            yield passed(ID, derived.label, message, citation, source, basis=basis, declared=True)
+        if not derived.factors:
             continue
-        quiet, regenerating = listed(derived.stated.tests_without), listed(derived.stated.tests_with)
-        message = (
-            f"The factors are derived from {quiet} without a regeneration, and {regenerating} with one. "
-            "That it occurred, and how often it does, is as the records state."
-        )
-        yield passed(ID, derived.label, message, citation, source, basis=basis, declared=True)
         for name, problem, action in _find_doubts(derived):
             yield lacking(f"{ID}.{name}", derived.label, [Need(name, problem, action)], citation, source)
         for member in derived.regenerating:
@@ -57,8 +61,9 @@ def _find_doubts(derived: FactorSet) -> Iterator[tuple[str, str, str]]:
     if quiet != regenerating:
         problem = "The tests with a regeneration are not of the same engines as those without."
         yield "engine", problem, "Test one engine both ways; or record in a deviation why the engines are alike."
-    if not any(one.high.number > one.low.number for one in derived.factors):
-        problem = "No emission is higher with a regeneration than without, so the factors only lower the results."
+    rises = [one.high.number > LEAST_RISE * one.low.number for one in derived.factors if one.average.known]
+    if rises and not any(rises):
+        problem = "No emission is clearly higher with a regeneration than without."
         yield "lower", problem, "Check which tests regenerated; if that is right, record it in a deviation."
 
 
@@ -66,7 +71,7 @@ def _judge_test_for_the_factors(case: FamilyCase, derived: FactorSet, member: Me
     """Such a test is no worst case, but a high result must not be put out of sight by listing it here."""
     finding_id, source = f"{ID}.test", Source(member.heading.name)
     results = case.calculation.restated[member].calculation.comparisons
-    measured = listed(dict.fromkeys(_describe_measured(result) for result in results))
+    measured = listed(dict.fromkeys(_describe_measured(result) for result in results if result.measured.known))
     message = f"{member.id} has a regeneration, and serves only for the factors. As measured, it gave {measured}."
     over = [RESULT_LABELS[result.standard.pollutant] for result in results if result.final.known and result.margin < 0]
     finding = passed(finding_id, member.id, message, source=source)

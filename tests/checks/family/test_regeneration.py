@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
+from compliance.base.errors import InputError
 from compliance.reports.explanation import explain
 from compliance.reports.views.regeneration import describe_regeneration, list_regeneration_rows
 from tests.support import molar
@@ -30,6 +31,10 @@ class Ramped(Family):
     def __init__(self, lab, **table):
         super().__init__(lab, "part1039", deterioration=DECLARED, deterioration_basis="Carried over.", tests=["T1"])
         self.set(regeneration=[merged({"tests_without": "T1", "tests_with": "T2", "frequency": 0.1}, table)])
+
+    def restate(self, entry=0, **keys):
+        tables = [*self.keys["regeneration"], {}][: max(entry + 1, len(self.keys["regeneration"]))]
+        return self.set(regeneration=[merged(one, keys if place == entry else {}) for place, one in enumerate(tables)])
 
     def run(self, nox, **changes):
         keys, table, plain = ramped_pattern()
@@ -69,6 +74,15 @@ def test_the_printed_example_is_derived_and_applied_before_deterioration(lab):
     assert "NOx 0.5" in outcome.finding("family.regeneration.test")["message"]
 
 
+def test_tests_that_give_every_pollutant_give_a_pass_as_declared(lab):
+    family = Ramped(lab).as_printed()
+    assert "T1 gives no PM" in family.evaluate().findings("family.regeneration")[0]["message"]
+    for test in ("T1", "T2"):
+        lab.record(test).set(constants={"pm_mass": "0.01 mg", "pm_volume": "1 m3"})
+    finding = family.evaluate().findings("family.regeneration")[0]
+    assert (finding["status"], finding["declared"]) == ("pass", True)
+
+
 def test_the_steps_are_explained_and_tabulated(lab):
     family = Ramped(lab, frequency=None, duration="31 min", interval="500 min").as_printed()
     evaluation = family.evaluation_by("family.regeneration")
@@ -85,7 +99,7 @@ def test_a_regeneration_of_two_cycles_needs_both_and_takes_their_mean(lab):
     timed = {"frequency": None, "duration": "31 min", "interval": "500 min"}
     family = Ramped(lab, **timed).run(0.11).run(0.90, regeneration=OCCURRED)
     assert family.evaluate().status("family.regeneration.whole") == "missing"
-    family.run(0.10, regeneration=OCCURRED).keys["regeneration"][0]["tests_with"] = ["T2", "T3"]
+    family.run(0.10, regeneration=OCCURRED).restate(tests_with=["T2", "T3"])
     outcome = family.evaluate()
     assert (factors(outcome)["efh"], outcome.status("family.regeneration.whole")) == (near(0.50), None)
     assert outcome.finding("family.regeneration.test", "T2")["status"] == "warn"
@@ -126,7 +140,7 @@ def test_each_cycle_needs_its_own_factors(lab):
     family = Ramped(lab).as_printed()
     family.add(0.1)
     assert "no regeneration factors for cycle C1 " in family.evaluate().finding("standard.nox")["message"]
-    family.keys["regeneration"][0]["tests_without"] = ["T1", "T3"]
+    family.restate(tests_without=["T1", "T3"])
     assert "The cycle of T3 is C1," in family.evaluate().findings("family.regeneration")[0]["message"]
 
 
@@ -140,9 +154,9 @@ def test_a_tests_own_factors_are_replaced_and_must_agree(lab, high, status):
 def test_each_kind_is_applied_by_itself(lab):
     family = Ramped(lab, name="soot").as_printed(regeneration=OCCURRED | {"name": "Soot"})
     family.run(0.31, regeneration=OCCURRED | {"name": "sulfur"})
-    family.keys["regeneration"] += [{"name": "sulfur", "tests_without": "T1", "tests_with": "T3", "frequency": 0.05}]
+    family.restate(1, name="sulfur", tests_without="T1", tests_with="T3", frequency=0.05)
     assert (added(family, "T1"), added(family, "T3")) == ([near(0.039), near(0.01)], [near(0.039), near(-0.19)])
-    family.keys["regeneration"][1]["name"] = "soot"
+    family.restate(1, name="soot")
     assert "Two [[regeneration]] tables" in str(family.evaluate().findings("family.regeneration"))
 
 
@@ -175,7 +189,7 @@ def test_each_discrete_mode_has_its_own_factors(lab):
     assert fifth["uaf"] == pytest.approx(2 / (2 + 17.857) * 2 * fifth["efl"], rel=0.01)
     # Its other modes are three times as high, and no regeneration explains that.
     assert outcome.status("family.regeneration.test") == "missing"
-    del family.keys["regeneration"][0]["modes"]["4"]
+    family.set(regeneration=[merged(family.keys["regeneration"][0], {"modes": {"4": {"frequency": 0.1}}})])
     assert "No test has a regeneration in mode 4" in family.evaluate().finding("standard.nox")["message"]
 
 
@@ -198,7 +212,8 @@ def test_an_adjustment_cannot_take_a_mode_of_another_test_below_zero(lab):
     ],
 )
 def test_a_table_that_cannot_be_meant_is_refused(lab, table, said):
-    assert said in Ramped(lab, **table).error()
+    with pytest.raises(InputError, match=said):
+        Ramped(lab, **table).evaluate()
 
 
 def test_a_part_with_no_such_adjustment_refuses_the_table(lab):

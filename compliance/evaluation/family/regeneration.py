@@ -280,7 +280,7 @@ def restate_tables(
         derived = next(fitting, None)
         if derived is None and own and own.has_factors:
             continue
-        said = own or Regeneration()
+        said = own or Regeneration(occurred=False)
         if derived and derived.factors:
             modes = dict.fromkeys(one.mode for one in derived.factors)
             segments = {mode: _fill_segment(_select_segment(said, mode), mode, derived.factors) for mode in modes}

@@ -232,7 +232,8 @@ class Regeneration(Segment):
 
     @model_validator(mode="after")
     def _require_cycle_or_modes(self) -> Self:
-        if bool(self.factors) == bool(self.modes) and (self.factors or self.frequency):
+        says_only_whether = self.model_fields_set - {"name"} == {"occurred"}
+        if bool(self.factors) == bool(self.modes) and not says_only_whether:
             raise ValueError("give factors for the whole cycle, or else a table under modes for each discrete mode")
         if self.modes and self.occurred:
             raise ValueError("with modes, write occurred = true in each mode that regenerated, and not above them")

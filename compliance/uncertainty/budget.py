@@ -28,7 +28,7 @@ class Source:
 
     @property
     def group(self) -> str:
-        return self.instrument or self.name
+        return self.instrument or self.name.partition(",")[0]
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The results' uncertainties, their budgets, and the decision rule."""
 
 import math
-from collections.abc import Iterator, Mapping
-from statistics import mode
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from compliance.base.wording import amount, figure, name_some
+from compliance.base.wording import amount, figure
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import RESULT_LABELS
@@ -21,23 +21,29 @@ from compliance.reports.views.elements import (
     number_cell,
     number_headings,
     paragraph,
-    quiet,
     section,
     strong,
     table,
-    texts,
 )
-from compliance.reports.views.model import Cell, Element, Paragraph, Table
+from compliance.reports.views.model import Cell, Element, Table
 from compliance.uncertainty.budget import Source, Uncertainty
 from compliance.uncertainty.conformity import Conformity
 
-# In percent of a result's variance. In a short report, what gives no result this much shares one row.
-LEAST_SHARE = 2
-MOST_COLUMNS = 13
+LEAST_SHARE = 0.01
+MOST_NAMED = 5
+SOURCE_HEADINGS = ("Source", *number_headings("Standard uncertainty"), "From")
 INCOMPLETE_BUDGET = (
-    f"{STAND_IN} The budget is incomplete: a generous stand-in takes the place of each size that is lacking."
+    f"{STAND_IN} The budget is incomplete: generous stand-ins take the place of the sizes that the records lack."
 )
 METHOD = "U is the expanded uncertainty by the GUM (JCGM 100:2008), for about 95 %, with the coverage factor k."
+
+
+class Budget(NamedTuple):
+    """A result as page 1 writes it, with its uncertainty."""
+
+    label: str
+    number: str
+    uncertainty: Uncertainty
 
 
 def describe_decision_rule(case: AnyCase) -> str:
@@ -59,10 +65,6 @@ def write_expanded(uncertainty: Uncertainty | None) -> str:
 
 def write_statement(conformity: Conformity) -> str:
     return conformity.statement or "incomplete budget"
-
-
-def name_source(source: Source) -> str:
-    return ": ".join(filter(None, (source.instrument, source.name))) + (STAND_IN if source.need else "")
 
 
 def list_conformity_headings(evaluation: Evaluation) -> list[Cell]:
@@ -102,123 +104,116 @@ def describe_left_out(evaluation: Evaluation) -> str:
     return f"The budget leaves out: {'; '.join(evaluation.uncertainties.left_out)}."
 
 
-def list_budgets(evaluation: Evaluation) -> dict[str, tuple[str, Uncertainty]]:
-    """By the result's label, its figure and its uncertainty. Those before the correction for drift are left out."""
+def list_budgets(evaluation: Evaluation) -> list[Budget]:
+    """Those of the results that page 1 has, which leaves out the ones before the correction for drift."""
     uncertainties = evaluation.uncertainties.results
-    return {
-        label: (number.partition(" ")[0], uncertainties[name])
+    return [
+        Budget(label, number.partition(" ")[0], uncertainties[name])
         for name, (label, number) in headline_of(evaluation.to_json()).results.items()
         if name in uncertainties
-    }
+    ]
 
 
 def list_not_stated(evaluation: Evaluation) -> list[Need]:
     return list(dict.fromkeys(need for one in evaluation.uncertainties.results.values() for need in one.not_stated))
 
 
-def describe_uncertainty(evaluation: Evaluation, is_full: bool, names_gaps: bool = True) -> tuple[Element, ...]:
+def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element, ...]:
     budgets = list_budgets(evaluation)
     if not budgets:
         return ()
-    elements = _describe_several(budgets, is_full) if len(budgets) > 1 else _describe_one(budgets)
-    stand_ins = _describe_stand_ins(list_not_stated(evaluation), names_gaps)
-    return (section("Uncertainty", *elements, *stand_ins, footnote(describe_left_out(evaluation))),)
+    elements: list[Element] = [legend(METHOD), tabulate_results(budgets)]
+    if is_full or not isinstance(evaluation.record, EmissionTest | Family):
+        elements.append(_tabulate_sources(budgets))
+    if lacking := [source for source in _list_sources(budgets) if source.need]:
+        elements.append(
+            paragraph(strong(INCOMPLETE_BUDGET), f" They are: {_name_sources(lacking)}.", css_class="small")
+        )
+    return (section("Uncertainty", *elements, footnote(describe_left_out(evaluation))),)
 
 
-def _describe_one(budgets: Mapping[str, tuple[str, Uncertainty]]) -> Iterator[Element]:
-    [(label, (number, uncertainty))] = budgets.items()
-    stated = f"{label} is {number} {write_expanded(uncertainty)} {uncertainty.unit}".strip()
-    yield paragraph(strong(stated), f", with k = {uncertainty.coverage_factor:.2f}. ", quiet(METHOD))
-    yield table(
-        [*_SOURCE_HEADINGS, *number_headings(f"Contribution, {uncertainty.unit}".rstrip(", "), "Share, %")],
-        (
-            [
-                *_fill_source_cells(line.source),
-                number_cell(figure(abs(line.standard), 2)),
-                _fill_share(100 * uncertainty.share_of(line)),
-            ]
-            for line in uncertainty.budget
-        ),
-        css_class="small",
+def tabulate_results(budgets: Iterable[Budget]) -> Table:
+    rows = (
+        [
+            label,
+            number_cell(number),
+            number_cell(strong(write_expanded(uncertainty))),
+            uncertainty.unit or DASH,
+            number_cell(_write_relative(float(number), uncertainty)),
+            number_cell(f"{uncertainty.coverage_factor:.2f}"),
+            _name_largest(uncertainty),
+        ]
+        for label, number, uncertainty in budgets
     )
-
-
-def _describe_several(budgets: Mapping[str, tuple[str, Uncertainty]], is_full: bool) -> Iterator[Element]:
-    yield legend(f"{METHOD} The results are before deterioration.")
-    labels = list(budgets)
-    width = math.ceil(len(labels) / math.ceil(len(labels) / MOST_COLUMNS))
-    for start in range(0, len(labels), width):
-        yield _tabulate_shares({label: budgets[label] for label in labels[start : start + width]}, is_full)
-    if is_full:
-        rows = map(_fill_source_cells, _list_sources(budgets))
-        yield section("The sources", table(_SOURCE_HEADINGS, rows, css_class="small"), level=3)
-
-
-def _list_sources(budgets: Mapping[str, tuple[str, Uncertainty]]) -> list[Source]:
-    sources = dict.fromkeys(line.source for _, uncertainty in budgets.values() for line in uncertainty.budget)
-    return sorted(sources, key=lambda source: (source.instrument, source.name))
-
-
-def _tabulate_shares(budgets: Mapping[str, tuple[str, Uncertainty]], is_full: bool) -> Table:
-    uncertainties = [uncertainty for _, uncertainty in budgets.values()]
-    sources: dict[str, list[Source]] = {}
-    for source in _list_sources(budgets):
-        sources.setdefault(source.group, []).append(source)
-    columns = [uncertainty.shares_by_instrument for uncertainty in uncertainties]
-    shares = {name: [100 * column.get(name, 0) for column in columns] for name in sources}
-    ranked = sorted(shares, key=lambda name: (-round(max(shares[name]), 3), name))
-    small = [] if is_full else [name for name in ranked if max(shares[name]) < LEAST_SHARE]
-    rows = [
-        [heading("Result"), *(number_cell(number) for number, _ in budgets.values())],
-        [cell(strong("U")), *(number_cell(strong(write_expanded(one))) for one in uncertainties)],
-        [heading("U, % of the result"), *(_fill_relative(*budget) for budget in budgets.values())],
-        [heading("k"), *(number_cell(f"{one.coverage_factor:.2f}") for one in uncertainties)],
-        [cell(strong("Each instrument's share of the variance, in percent"), span=len(budgets) + 1)],
-        *(
-            [_name_instrument(name, sources[name]), *map(_fill_share, shares[name])]
-            for name in ranked
-            if name not in small
-        ),
+    headings = [
+        "Result",
+        *number_headings("Value", "U"),
+        "Unit",
+        *number_headings("U, %", "k"),
+        "Shares of the variance",
     ]
-    if small:
-        rest = (sum(column) for column in zip(*(shares[name] for name in small), strict=True))
-        rows.append([heading(f"{len(small)} more"), *map(_fill_share, rest)])
-    usual = mode(uncertainty.unit for uncertainty in uncertainties)
-    titles = (label if one.unit == usual else f"{label}, {one.unit}" for label, (_, one) in budgets.items())
-    headings = [Cell(texts(title), "right", is_heading=True) for title in titles]
-    return table([f"In {usual}", *headings], rows, css_class="small budget")
+    return table(headings, rows, css_class="small")
 
 
-def _name_instrument(name: str, sources: list[Source]) -> Cell:
-    mark = STAND_IN if any(source.need for source in sources) else ""
-    topics = dict.fromkeys(source.name.partition(",")[0] for source in sources if source.instrument)
-    return cell(f"{name}{mark} ", quiet(name_some(topics, 2)))
+def tabulate_budget(uncertainty: Uncertainty) -> Table:
+    rows = (
+        [
+            *_fill_source_cells(line.source),
+            number_cell(figure(abs(line.standard), 2)),
+            number_cell(f"{100 * uncertainty.share_of(line):.1f}"),
+        ]
+        for line in uncertainty.budget
+    )
+    contribution = ", ".join(filter(None, ("Contribution", uncertainty.unit)))
+    return table([*SOURCE_HEADINGS, *number_headings(contribution, "Share, %")], rows, css_class="small")
 
 
-def _fill_relative(number: str, uncertainty: Uncertainty) -> Cell:
-    size = abs(float(number))
-    return number_cell(figure(100 * uncertainty.expanded / size, 2) if size > uncertainty.expanded else DASH)
+def _tabulate_sources(budgets: Sequence[Budget]) -> Table:
+    if len(budgets) == 1:
+        return tabulate_budget(budgets[0].uncertainty)
+    shares: dict[Source, dict[str, float]] = {source: {} for source in _list_sources(budgets)}
+    for label, _, uncertainty in budgets:
+        for line in uncertainty.budget:
+            shares[line.source][label] = uncertainty.share_of(line)
+    rows = ([*_fill_source_cells(source), _name_shares(of_results)] for source, of_results in shares.items())
+    return table([*SOURCE_HEADINGS, "Its share of each result's variance"], rows, css_class="small")
 
 
-def _fill_share(share: float) -> Cell:
-    return number_cell(f"{share:.0f}" if share >= 0.5 else "")
-
-
-_SOURCE_HEADINGS = ("Source", *number_headings("Standard uncertainty"), "From")
+def _list_sources(budgets: Iterable[Budget]) -> list[Source]:
+    sources = dict.fromkeys(line.source for budget in budgets for line in budget.uncertainty.budget)
+    return sorted(sources, key=lambda source: (source.group, source.name))
 
 
 def _fill_source_cells(source: Source) -> list[Cell]:
-    freedom = (
-        f"; degrees of freedom: {source.degrees_of_freedom:.0f}" if math.isfinite(source.degrees_of_freedom) else ""
-    )
+    name = ": ".join(filter(None, (source.instrument, source.name)))
+    freedom = source.degrees_of_freedom
     return [
-        cell(name_source(source)),
+        cell(f"{name}{STAND_IN if source.need else ''}"),
         number_cell(amount(source.size, source.unit, 2)),
-        cell(f"{source.basis}{freedom}"),
+        cell(source.basis + (f"; degrees of freedom: {freedom:.0f}" if math.isfinite(freedom) else "")),
     ]
 
 
-def _describe_stand_ins(needs: list[Need], names_gaps: bool) -> Iterator[Paragraph]:
-    if needs:
-        problems = dict.fromkeys(f" {need.problem}" for need in needs if names_gaps)
-        yield paragraph(strong(INCOMPLETE_BUDGET), *problems, css_class="small notice")
+def _write_relative(number: float, uncertainty: Uncertainty) -> str:
+    return figure(100 * uncertainty.expanded / abs(number), 2) if abs(number) > uncertainty.expanded else DASH
+
+
+def _name_largest(uncertainty: Uncertainty) -> str:
+    shares = list(uncertainty.shares_by_instrument.items())
+    named = {name: share for name, share in shares[:MOST_NAMED] if share >= LEAST_SHARE}
+    return _name_shares(named | {"others": sum(share for name, share in shares if name not in named)})
+
+
+def _name_shares(shares: Mapping[str, float]) -> str:
+    return (
+        ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items() if share >= LEAST_SHARE)
+        or "under 1 %"
+    )
+
+
+def _name_sources(sources: Iterable[Source]) -> str:
+    """Such as "GAS-303 (NOx, span gas); torque (gain, offset)"."""
+    parts: dict[str, list[str]] = {}
+    for source in sources:
+        parts.setdefault(source.group, []).append(source.name.removeprefix(source.group).lstrip(", "))
+    return "; ".join(f"{group} ({', '.join(names)})" if any(names) else group for group, names in parts.items())

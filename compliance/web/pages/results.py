@@ -79,7 +79,7 @@ def uncertainty(name: str) -> str:
     evaluation = replace(opened["checked"].evaluation, states_uncertainty=True)
     if evaluation.case is None:
         raise InputError(*evaluation.errors)
-    sections = (*describe_conformities(evaluation), *describe_uncertainty(evaluation, is_full=True, names_gaps=False))
+    sections = (*describe_conformities(evaluation), *describe_uncertainty(evaluation, is_full=True))
     return render_template("results/uncertainty.html", **opened, sections=sections, needs=list_not_stated(evaluation))
 
 

@@ -26,7 +26,7 @@ def print_uncertainty(evaluation: Evaluation, verbose: bool) -> None:
         heading("What the budget lacks")
         say(views.INCOMPLETE_BUDGET, 2)
         for need in needs:
-            say(f"- {need.problem} {need.action}", 2, hang=2)
+            say(f"- {need}", 2, hang=2)
 
 
 def _print_table(shown: Table) -> None:

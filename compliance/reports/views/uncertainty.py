@@ -8,7 +8,6 @@ from compliance.base.wording import amount, figure
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import RESULT_LABELS
-from compliance.quantities.values import Need
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.reports.headline import STAND_IN, headline_of, write_plus_or_minus
@@ -30,7 +29,7 @@ from compliance.uncertainty.budget import Source, Uncertainty
 from compliance.uncertainty.conformity import Conformity
 
 LEAST_SHARE = 0.01
-MOST_NAMED = 5
+MOST_NAMED = 4
 SOURCE_HEADINGS = ("Source", *number_headings("Standard uncertainty"), "From")
 INCOMPLETE_BUDGET = (
     f"{STAND_IN} The budget is incomplete: generous stand-ins take the place of the sizes that the records lack."
@@ -114,8 +113,13 @@ def list_budgets(evaluation: Evaluation) -> list[Budget]:
     ]
 
 
-def list_not_stated(evaluation: Evaluation) -> list[Need]:
-    return list(dict.fromkeys(need for one in evaluation.uncertainties.results.values() for need in one.not_stated))
+def list_not_stated(evaluation: Evaluation) -> list[str]:
+    """What the budgets lack, with all that one action would supply in one entry."""
+    problems: dict[str, set[str]] = {}
+    for uncertainty in evaluation.uncertainties.results.values():
+        for need in uncertainty.not_stated:
+            problems.setdefault(need.action, set()).add(need.problem)
+    return sorted(" ".join([*sorted(alike), action]) for action, alike in problems.items())
 
 
 def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element, ...]:
@@ -152,7 +156,7 @@ def tabulate_results(budgets: Iterable[Budget]) -> Table:
         *number_headings("U, %", "k"),
         "Shares of the variance",
     ]
-    return table(headings, rows, css_class="small")
+    return table(headings, rows, css_class="small fixed", widths=(12, 9, 9, 8, 6, 5, 0))
 
 
 def tabulate_budget(uncertainty: Uncertainty) -> Table:

@@ -25,7 +25,7 @@ def _uncertainty_rows(evaluation: Evaluation) -> Iterator[Row]:
     for name, number, one, statement in rows:
         state = "complete" if one.complete else "incomplete"
         yield name, number, one.expanded, one.unit, one.coverage_factor, state, statement
-    yield from (("Lacking", f"{need.problem} {need.action}") for need in list_not_stated(evaluation))
+    yield from (("Lacking", need) for need in list_not_stated(evaluation))
     yield from (("Left out", phrase) for phrase in uncertainties.left_out)
 
 

@@ -13,7 +13,7 @@ from compliance.quantities.values import Origin, Source, Value
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
 
-__all__ = ["extreme", "failed", "judge_samples", "judge_value", "passed"]
+__all__ = ["extreme", "failed", "find_spread", "judge_samples", "judge_value", "passed"]
 
 
 def judge_value(
@@ -58,7 +58,7 @@ def judge_samples(
     """
     values = np.concatenate([samples.values for samples in series] or [np.array([])])
     present = values[np.isfinite(values)]
-    spread = _find_spread(present)
+    spread = find_spread(present) if len(present) > 1 else None
     outside = [np.isfinite(samples.values) & ~limit.holds(samples.values) for samples in series]
     count = sum(int(mask.sum()) for mask in outside)
     if count and _are_few_enough(limit, series, outside):
@@ -82,9 +82,10 @@ def judge_samples(
     return replace(finding, what=what, spread=spread).with_remark(remark)
 
 
-def _find_spread(values: Floats) -> tuple[float, float, float] | None:
+def find_spread(values: Floats) -> tuple[float, float, float]:
+    """The minimum, the mean and the maximum of some numbers."""
     # Each is divided first, as the sum of absurd readings would overflow.
-    return (float(values.min()), float((values / len(values)).sum()), float(values.max())) if len(values) > 1 else None
+    return (float(values.min()), float((values / len(values)).sum()), float(values.max()))
 
 
 def _are_few_enough(limit: Limit, series: Sequence[Samples], outside: Sequence[np.ndarray]) -> bool:

@@ -11,7 +11,7 @@ from compliance.evaluation.result import Evaluation, evaluation_of
 from compliance.findings import Finding
 from compliance.quantities.values import Value, ancestry
 from compliance.reports.derivation import Step, describe_step, trace_steps
-from compliance.reports.views.conditions import find_logged_ranges
+from compliance.reports.views.conditions import find_recorded_ranges
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _list_shown(case: AnyCase) -> Iterator[Value]:
     if isinstance(calculation, EmissionCalculation):
         yield from (result.interval.value(name) for result in calculation.intervals for name in calculation.channels)
         yield from (value for one in calculation.comparisons for value in (one.final, *one.factors))
-        yield from (value for values in find_logged_ranges(calculation) for value in values)
+        yield from (value for values in find_recorded_ranges(calculation) for value in values)
     elif isinstance(calculation, InstrumentCalculation):
         yield from calculation.as_found.outputs() if calculation.as_found else ()
         yield from (value for loads in calculation.loads.values() for value in loads.values())

@@ -1,7 +1,7 @@
 """One plot's geometry, in points from its top left corner."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -51,7 +51,11 @@ class Axis:
         rough_step = (high - low) / ticks
         decade = 10.0 ** math.floor(math.log10(rough_step))
         step = next(decade * size for size in (1, 2, 5, 10, 20) if decade * size >= rough_step)
-        return cls(title, math.floor(low / step) * step, math.ceil(high / step) * step, step, start, end)
+        return cls(title, *cls._find_ends(low, high, step), step, start, end)
+
+    @staticmethod
+    def _find_ends(low: float, high: float, step: float) -> tuple[float, float]:
+        return math.floor(low / step) * step, math.ceil(high / step) * step
 
     def positions(self, values: ArrayLike) -> Floats:
         inside = np.clip(np.asarray(values, dtype=float), self.low, self.high)
@@ -65,9 +69,29 @@ class Axis:
     def ticks(self) -> list[tuple[float, str]]:
         """Each tick's position and label."""
         decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
-        values = [self.low + steps * self.step for steps in range(round((self.high - self.low) / self.step) + 1)]
+        steps = range(math.ceil(self.low / self.step - 1e-6), math.floor(self.high / self.step + 1e-6) + 1)
+        values = [count * self.step for count in steps]
         form = "z.3g" if max(-self.low, self.high) >= 1e7 else f"z.{decimals}f"
         return [(self.at(value), format(value, form).replace("-", "−")) for value in values]
+
+
+class ExactAxis(Axis):
+    """An axis that ends where it is told to, and not at a tick."""
+
+    @staticmethod
+    def _find_ends(low: float, high: float, step: float) -> tuple[float, float]:
+        return low, high
+
+
+@dataclass(frozen=True)
+class NamedAxis(Axis):
+    """An axis with a name at each whole number from 0, such as a mode's."""
+
+    names: Sequence[str]
+
+    @property
+    def ticks(self) -> list[tuple[float, str]]:
+        return [(self.at(place), name) for place, name in enumerate(self.names)]
 
 
 @dataclass(frozen=True)
@@ -122,6 +146,8 @@ class Plot:
     lines: list[Line] = field(default_factory=list)
     clouds: list[tuple[Marker, str]] = field(default_factory=list)
     points: list[tuple[float, float, Marker]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What is wrong with the whole of it, for its top left corner."""
 
     @classmethod
     def of(
@@ -137,6 +163,14 @@ class Plot:
         x_axis = Axis.over(*x, LEFT_MARGIN if y else RIGHT_MARGIN, width - RIGHT_MARGIN, max(4, width // 48))
         y_axis = Axis.over(*y, height - BOTTOM_MARGIN, top, max(3, height // 28), room=0.02) if y else None
         return cls(title, width, height, x_axis, y_axis, top)
+
+    @classmethod
+    def filled(cls, title: str, size: tuple[int, int], x: tuple[str, ArrayLike], y: tuple[str, ArrayLike]) -> "Plot":
+        """An empty plot whose axes reach only a little beyond their values, for where room is scarce."""
+        width, height = size
+        x_axis = ExactAxis.over(*x, LEFT_MARGIN, width - RIGHT_MARGIN, 5, room=0.04)
+        y_axis = ExactAxis.over(*y, height - BOTTOM_MARGIN, TOP_MARGIN, 6, room=0.06)
+        return cls(title, width, height, x_axis, y_axis, TOP_MARGIN)
 
     @property
     def bottom(self) -> int:
@@ -160,13 +194,18 @@ class Plot:
                 self.points.append((self.x.at(x), self.y.at(y), marker))
 
     def add_cloud(self, xs: Floats, ys: Floats, marker: Marker = "dot") -> None:
-        """Adds many points as one path. Those that fall together are drawn once."""
+        """Adds many points as one path. Those that fall together are drawn once, and dots that touch as one stroke."""
         present = np.isfinite(xs) & np.isfinite(ys)
         if self.y and present.any():
             placed = np.column_stack([self.x.positions(xs[present]), self.y.positions(ys[present])])
-            grid, stroke = (0.5, "h0.01") if marker == "dot" else (2, "m-1.5 -1.5l3 3m0 -3l-3 3")
+            grid = 1 if marker == "dot" else 3
             points = np.unique(np.round(placed / grid) * grid, axis=0)
-            self.clouds.append((marker, "".join(f"M{x:g} {y:g}{stroke}" for x, y in points)))
+            if marker == "dot":
+                runs = np.split(points, np.flatnonzero((np.diff(points, axis=0) != (0, 1)).any(axis=1)) + 1)
+                strokes = (f"M{run[0, 0]:g} {run[0, 1]:g}v{len(run) - 0.99:g}" for run in runs)
+            else:
+                strokes = (f"M{x - 1.5:g} {y - 1.5:g}l3 3m0 -3l-3 3" for x, y in points)
+            self.clouds.append((marker, "".join(strokes)))
 
     def add_line(self, xs: Floats, ys: Floats, is_limit: bool = False) -> None:
         if self.y and np.isfinite([xs, ys]).all():

@@ -43,6 +43,7 @@ def _draw_chart(plot: Plot) -> Chart:
         *_label_windows(plot),
         *(_draw_point(*point) for point in plot.points),
         *_draw_faults(plot),
+        *_draw_warnings(plot),
     )
     return Chart(plot.title, plot.width, plot.height, WIDTH_CLASSES[plot.width], shapes)
 
@@ -145,3 +146,10 @@ def _draw_faults(plot: Plot) -> Iterator[Shape]:
             yield _stroke("", f"M{left} {top}V{plot.bottom}", 0.5, stroke_dasharray="1 1.5")
             offset, anchor = (-4, "end") if left > plot.x.end - 30 else (4, "start")
             yield _label(fault.label, left + offset, top + 9, anchor, font_weight="bold")
+
+
+def _draw_warnings(plot: Plot) -> Iterator[Shape]:
+    for number, warning in enumerate(plot.warnings):
+        x, y = plot.x.start + 6, plot.top + 7 + 8 * number
+        yield _shape("path", "fault", d=f"M{x} {y}l-3 -5.5h6z")
+        yield _label(warning, x + 5, y, "start", font_size="6", font_weight="bold")

@@ -19,7 +19,7 @@ from compliance.findings import Finding
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Source
 from compliance.reports.charts import traces
-from compliance.reports.charts.plot import FULL_WIDTH, LEFT_MARGIN, RIGHT_MARGIN, Axis, Plot
+from compliance.reports.charts.plot import FULL_WIDTH, LEFT_MARGIN, RIGHT_MARGIN, ExactAxis, Plot
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Chart
 from compliance.tables.cells import Floats
@@ -39,16 +39,6 @@ class Sample(NamedTuple):
     text: str
     source: Source
     offends: bool
-
-
-class _ExactAxis(Axis):
-    """An axis that ends where it is told to, and not at a tick."""
-
-    @property
-    def ticks(self) -> list[tuple[float, str]]:
-        decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
-        steps = range(math.ceil(self.low / self.step - 1e-6), math.floor(self.high / self.step + 1e-6) + 1)
-        return [(self.at(one * self.step), f"{one * self.step:z.{decimals}f}".replace("-", "−")) for one in steps]
 
 
 @dataclass(frozen=True)
@@ -138,7 +128,7 @@ class Log:
         heights = np.concatenate([values, *(ys for _, ys in references)])
         y = (about.unit or "count", heights)
         plot = Plot.of(capital(about.label), SIZE, (self.clock.title, stretch), y, traces.TOP_MARGIN)
-        plot.x = _ExactAxis(plot.x.title, *stretch, plot.x.step, plot.x.start, plot.x.end)
+        plot.x = ExactAxis(plot.x.title, *stretch, plot.x.step, plot.x.start, plot.x.end)
         windows = traces.place_windows(plot, self.case, self.table, self.clock.xs)
         plot.windows = [window for window in windows if window.right > plot.x.start and window.left < plot.x.end]
         for reference in references:

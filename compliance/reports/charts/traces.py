@@ -12,6 +12,7 @@ from compliance.quantities.channels import CHANNELS
 from compliance.reports.charts.plot import FULL_WIDTH, LARGEST, Plot, Span
 from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
+from compliance.reports.views.outcomes import is_about
 from compliance.tables.cells import Floats
 from compliance.tables.reader import Table
 
@@ -46,17 +47,26 @@ class Clock:
     follows_gap: np.ndarray
 
 
-def draw_traces(case: AnyCase, findings: Sequence[Finding]) -> Iterator[Figure]:
-    """A figure for each log, with a plot for each channel that was used or that has a fault."""
+def draw_traces(case: AnyCase, findings: Sequence[Finding], is_full: bool = True) -> Iterator[Figure]:
+    """A figure for each log, with a plot for each channel that has a fault and, in full, for each that was used."""
     for table in case.calculation.measurements.tables:
         if not table.is_log:
             continue
-        faults = find_faults(findings, table)
-        wanted = set(case.calculation.channels).union(*(fault.channels for fault in faults))
+        faults = find_faults(findings if is_full else list(filter(_shows_in_a_trace, findings)), table)
+        used = [name for name in case.calculation.channels if name in table.columns]
+        wanted = set(used if is_full else ()).union(*(fault.channels for fault in faults))
+        if not wanted and any(fault.finding.is_under("data") for fault in faults):
+            # A fault of the rows themselves, such as a gap, shows in any channel.
+            wanted = set(used[:1])
         if channels := [name for name in CHANNELS if name in table.columns and name in wanted]:
             clock = choose_clock(table, case.limits["data.gap"].high)
-            plots = (_plot_channel(case, table, name, clock, faults) for name in channels)
-            yield draw_figure(plots, _write_caption(table, faults))
+            plots = [_plot_channel(case, table, name, clock, faults, findings) for name in channels]
+            yield draw_figure(plots, _write_caption(table, faults, any(plot.lines for plot in plots)))
+
+
+def _shows_in_a_trace(finding: Finding) -> bool:
+    """A regression has its own plots, and no reading is at fault where a calibration or a statement is lacking."""
+    return finding.is_under("data") or finding.is_under("mode") or finding.spread is not None
 
 
 def find_faults(findings: Sequence[Finding], table: Table) -> list[Fault]:
@@ -73,13 +83,15 @@ def _find_channels(finding: Finding, table: Table) -> set[str]:
     words |= {evidence.get("kwargs", {}).get("column") for evidence in finding.evidence}
     if finding.is_under("data.continuity") and any(str(word).startswith(("time", "period")) for word in words):
         return set()
+    words |= {name for name in table.columns if finding.spread and name in CHANNELS and is_about(finding, name)}
     if finding.is_under("conditions.temperature"):
         words.add("ambient_temperature" if "ambient_temperature" in table.columns else "intake_temperature")
     return {name for name in table.columns if name != "time" and {name, CHANNELS[name].label} & words}
 
 
-def _write_caption(table: Table, faults: list[Fault]) -> str:
+def _write_caption(table: Table, faults: list[Fault], has_limits: bool) -> str:
     caption = f"From {table.file}, as the calculation read it. The averaging windows are shaded."
+    caption += " Dashed lines are limits." if has_limits else ""
     named = "; ".join(f"({fault.number}) {fault.finding.id}, {fault.finding.subject}" for fault in faults)
     return f"{caption} Triangles mark the findings: {named}." if faults else caption
 
@@ -98,9 +110,15 @@ def choose_clock(table: Table, longest_step: float) -> Clock:
     return Clock("Time, s", time, follows_gap)
 
 
-def _plot_channel(case: AnyCase, table: Table, name: str, clock: Clock, faults: list[Fault]) -> Plot:
+def _plot_channel(
+    case: AnyCase, table: Table, name: str, clock: Clock, faults: list[Fault], findings: Sequence[Finding]
+) -> Plot:
     channel, values = CHANNELS[name], table.columns[name]
-    plot = Plot.of(capital(channel.label), SIZE, (clock.title, clock.xs), (channel.unit or "count", values), TOP_MARGIN)
+    limits = list(_find_limits(case, table, name, findings))
+    y = (channel.unit or "count", np.append(values, [bound for bound, _ in limits]))
+    plot = Plot.of(capital(channel.label), SIZE, (clock.title, clock.xs), y, TOP_MARGIN)
+    for bound, rows in limits:
+        plot.add_line(clock.xs[rows], np.full(2, bound), is_limit=True)
     plot.windows = place_windows(plot, case, table, clock.xs)
     plot.add_trace(clock.xs, values, clock.follows_gap)
     spans = []
@@ -111,6 +129,23 @@ def _plot_channel(case: AnyCase, table: Table, name: str, clock: Clock, faults: 
             spans += place_fault(plot, fault, table.lines_of(name), clock.xs)
     plot.faults = merge_crowded_labels(spans)
     return plot
+
+
+def _find_limits(
+    case: AnyCase, table: Table, name: str, findings: Sequence[Finding]
+) -> Iterator[tuple[float, list[int]]]:
+    """Each bound on a channel's own readings, with the first and the last row that it holds for."""
+    windows = {result.label: result.interval.window_of(name) for result in case.calculation.intervals}
+    for finding in findings:
+        is_of_this_log = finding.spread and finding.source and finding.source.file == table.file
+        is_of_conditions = any(map(finding.is_under, ("mode", "conditions", "sampling")))
+        if not (is_of_this_log and is_of_conditions and name in _find_channels(finding, table)):
+            continue
+        # Some limits are on a departure or a share, which is not what the trace shows.
+        if finding.unit == CHANNELS[name].unit and finding.value in table.columns[name]:
+            window = windows.get(finding.subject)
+            rows = [int(window.rows[0]), int(window.rows[-1])] if window else [0, -1]
+            yield from ((bound, rows) for bound in finding.bounds if np.isfinite(bound))
 
 
 def place_windows(plot: Plot, case: AnyCase, table: Table, xs: Floats) -> list[Span]:

@@ -1,62 +1,146 @@
-"""The conditions of a test in two short tables: the temperatures that were logged, and the fuel's analysis."""
+"""The conditions of a test: all that was judged against a limit, and what else was recorded while sampling."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
 
 import numpy as np
 
-from compliance.base.wording import capital, counted, figure, listed
+from compliance.base.wording import amount, capital, counted, listed
 from compliance.calculations.common.emission_results import EmissionCalculation
-from compliance.findings import Finding
-from compliance.quantities.channels import CHANNELS
+from compliance.checking.model import Case
+from compliance.findings import Finding, Status
+from compliance.findings.compare import find_spread
+from compliance.quantities.channels import CHANNELS, HUMIDITY_FORMS
 from compliance.quantities.values import Origin, Source, Value
-from compliance.records.fuel_analysis import FuelAnalysis
-from compliance.records.fuels import Fuel
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.reports.finding_groups import tally
 from compliance.reports.views.elements import (
-    badge,
+    band,
     cell,
+    heading,
     join_stated,
     number_cell,
     number_headings,
+    quiet,
     section,
     table,
     traced,
 )
-from compliance.reports.views.model import Cell, Element, Table
+from compliance.reports.views.fuel import summarize_fuel
+from compliance.reports.views.intervals import choose_decimals, write_number
+from compliance.reports.views.model import Cell, Section
+from compliance.reports.views.outcomes import (
+    NOISE_DECIMALS,
+    explain,
+    findings_under,
+    is_about,
+    name_quantity,
+    outcome_cell,
+    state_limit,
+    value_cell,
+)
 from compliance.tables.intervals import Samples
 
-LOGGED = (
-    *("coolant_temperature", "oil_temperature", "block_temperature", "head_temperature"),
-    *("charge_coolant_temperature", "charge_air_temperature", "charge_air_pressure_drop"),
-    *("tunnel_wall_temperature", "nox_line_temperature", "hc_line_temperature", "bag_temperature"),
-)
+SPREAD = ("minimum", "mean", "maximum")
+AIR, ENGINE, SAMPLING, PARTICULATE = "Ambient and intake air", "Engine and fuel", "Dilution and sampling", "PM sampling"
+# The longest prefix that fits a finding's id gives its group.
+GROUPS = {
+    "conditions": AIR,
+    **dict.fromkeys((f"conditions.{name}" for name in ("charge_air", "cold_start", "cool_down", "fuel")), ENGINE),
+    **dict.fromkeys(("conditions.warm_up", "conditions.warm_engine", "cycle.soak", "sampling.fuel_density"), ENGINE),
+    **dict.fromkeys(("sampling", "conditions.dilution_air", "carbon"), SAMPLING),
+    **dict.fromkeys(("conditions.weighing", "conditions.balance", "conditions.dilution_air.pm"), PARTICULATE),
+    **dict.fromkeys(("sampling.pm_temperature", "sampling.pm_volume", "sampling.dilution_ratio"), PARTICULATE),
+}
+UNJUDGED = (number_cell(quiet("not judged")), outcome_cell([]))
+RECORDED = {
+    AIR: ("barometer", "ambient_temperature", "intake_temperature", *(f"intake_{form}" for form in HUMIDITY_FORMS)),
+    ENGINE: (
+        *("inlet_depression", "exhaust_back_pressure", "exhaust_temperature", "aftertreatment_temperature"),
+        *("fuel_temperature", "coolant_temperature", "oil_temperature", "block_temperature", "head_temperature"),
+        *("charge_coolant_temperature", "charge_air_temperature", "charge_air_pressure_drop"),
+    ),
+    SAMPLING: (
+        *("dilution_temperature", *(f"dilution_{form}" for form in HUMIDITY_FORMS)),
+        *("cvs_temperature", "cvs_pressure", "cvs_depression", "tunnel_gauge_pressure", "tunnel_temperature"),
+        *("tunnel_wall_temperature", "nox_line_temperature", "hc_line_temperature", "filter_temperature"),
+        *("bag_temperature", "chiller_temperature", "dryer_outlet_dewpoint"),
+    ),
+    PARTICULATE: ("pm_temperature", "pm_flow"),
+}
 
 
-def describe_conditions(fuel: Fuel, calculation: EmissionCalculation, findings: Sequence[Finding]) -> Iterator[Element]:
-    if ranges := list(_list_ranges(calculation)):
-        headings: list[str | Cell] = ["While sampling", *number_headings("Minimum", "Mean", "Maximum")]
-        yield section("Logged conditions", table(headings, ranges, "small"), css_class="together")
-    for finding in findings:
-        if finding.id == "fuel.analysis" and finding.evidence:
-            batch, certificate = (
-                fuel.batch and f"batch {fuel.batch}",
-                fuel.certificate and f"certificate {fuel.certificate}",
-            )
-            remark = join_stated(batch, certificate, finding.citation)
-            yield section("Analysis of the fuel", _tabulate_analysis(finding), remark=remark, css_class="together")
+def describe_conditions(case: Case[EmissionTest, EmissionCalculation], findings: Sequence[Finding]) -> Section:
+    concerned = findings_under(findings, *GROUPS)
+    labelled = [(finding, label) for finding in concerned if (label := _name_condition(case, finding))]
+    rows: dict[str, list[list[Cell]]] = {group: [] for group in RECORDED}
+    for finding, label in labelled:
+        has_namesakes = any(other.subject != finding.subject for other, name in labelled if name == label)
+        is_unclear = has_namesakes or finding.id == "conditions.charge_air.pressure_drop"
+        group = GROUPS[max(filter(finding.is_under, GROUPS), key=len)]
+        rows[group].append(_fill_judged(f"{label}: {finding.subject}" if is_unclear else label, finding))
+    recorded = {values[0].name: values for values in find_recorded_ranges(case.calculation)}
+    for group, channels in RECORDED.items():
+        for name in channels:
+            judged = [finding for finding in concerned if is_about(finding, name) and finding.value is not None]
+            if name in recorded and not any(finding.spread for finding in judged):
+                rows[group].append(_fill_recorded(recorded[name]))
+            elif (constant := case.calculation.measurements.constants.get(name)) and not judged:
+                typed = cell(
+                    amount(constant.value, CHANNELS[name].unit), quiet(", declared"), css_class="centre", span=3
+                )
+                rows[group].append([heading(capital(CHANNELS[name].label)), typed, *UNJUDGED])
+    body = [row for group in rows if rows[group] for row in ([band(group, 6)], *rows[group])]
+    if others := [finding for finding in concerned if not _name_condition(case, finding)]:
+        words = f"Other requirements on the conditions and the sampling system: {tally(others)}"
+        declared = sum(finding.declared for finding in others)
+        body.append([cell(words, f"; {declared} as declared" if declared else "", span=5), outcome_cell(others)])
+    headings = ["Condition", *number_headings("Minimum", "Mean", "Maximum", "Limit", "Outcome")]
+    return section(
+        "Conditions",
+        table(headings, body, "small"),
+        *explain(concerned),
+        *summarize_fuel(case.record.fuel, findings),
+        css_class="conditions",
+    )
 
 
-def find_logged_ranges(calculation: EmissionCalculation) -> Iterator[list[Value]]:
-    """The minimum, the mean and the maximum of each condition that was logged while sampling."""
-    for name in LOGGED:
+def _name_condition(case: Case[EmissionTest, EmissionCalculation], finding: Finding) -> str:
+    """The label of a finding's row. One that is about no number has none."""
+    limit = case.limits.get(finding.id) if finding.status is not Status.PASS else None
+    return name_quantity(finding) or (capital(limit.title) if limit else "")
+
+
+def _fill_judged(label: str, finding: Finding) -> list[Cell]:
+    outcome = [number_cell(state_limit(finding)), outcome_cell([finding])]
+    if finding.spread is None:
+        return [heading(label), value_cell(finding, "centre", span=3), *outcome]
+    numbers = (number_cell(traced(text, finding)) for text in _write_spread(finding.spread, finding.bounds))
+    return [heading(join_stated(label, finding.unit)), *numbers, *outcome]
+
+
+def _fill_recorded(values: Sequence[Value]) -> list[Cell]:
+    written = _write_spread([value.number for value in values], ())
+    numbers = (number_cell(traced(*pair)) for pair in zip(written, values, strict=True))
+    return [heading(join_stated(capital(CHANNELS[values[0].name].label), values[0].unit)), *numbers, *UNJUDGED]
+
+
+def _write_spread(spread: Sequence[float], bounds: Sequence[float]) -> list[str]:
+    """With the same decimals, and with enough that a reading beside a limit does not seem to be on it."""
+    decimals = choose_decimals(spread, finer=0)
+    gaps = [gap for number in spread for bound in bounds if (gap := round(abs(number - bound), NOISE_DECIMALS))]
+    while any(gap < 10**-decimals / 2 for gap in gaps):
+        decimals += 1
+    return [write_number(number, decimals) for number in spread]
+
+
+def find_recorded_ranges(calculation: EmissionCalculation) -> Iterator[list[Value]]:
+    """The minimum, the mean and the maximum of each condition that a table holds for the modes or phases."""
+    for name in (name for names in RECORDED.values() for name in names):
         series = (result.interval.samples(name) for result in calculation.intervals)
-        logs = [one.subset(np.isfinite(one.values)) for one in series if one and one.logged and len(one.present)]
+        logs = [one.subset(np.isfinite(one.values)) for one in series if one and one.file and len(one.present)]
         if logs:
-            values = np.concatenate([log.values for log in logs])
-            yield [
-                _describe_reading(name, word, float(number), logs)
-                for word, number in (("minimum", values.min()), ("mean", values.mean()), ("maximum", values.max()))
-            ]
+            spread = find_spread(np.concatenate([log.values for log in logs]))
+            yield [_describe_reading(name, *pair, logs) for pair in zip(SPREAD, spread, strict=True)]
 
 
 def _describe_reading(channel: str, word: str, number: float, logs: Sequence[Samples]) -> Value:
@@ -69,23 +153,3 @@ def _describe_reading(channel: str, word: str, number: float, logs: Sequence[Sam
     else:
         source = Source.at(files[0], np.concatenate([log.lines for log in logs if log.lines is not None]))
     return Value(channel, number, CHANNELS[channel].unit, Origin.MEASURED, source, remark=remark)
-
-
-def _list_ranges(calculation: EmissionCalculation) -> Iterator[list[str | Cell]]:
-    for values in find_logged_ranges(calculation):
-        numbers = (number_cell(traced(figure(value.number), value)) for value in values)
-        yield [f"{capital(CHANNELS[values[0].name].label)}, {values[0].unit}", *numbers]
-
-
-def _tabulate_analysis(finding: Finding) -> Table:
-    """The properties in two halves, side by side."""
-    entries = [_fill_property(**row) for row in finding.evidence]
-    half = (len(entries) + 1) // 2
-    rows = ([*left, *right] for left, right in zip_longest(entries[:half], entries[half:], fillvalue=[cell()] * 3))
-    headings: list[str | Cell] = ["Property", *number_headings("Value", "Limit")]
-    return table(2 * headings, rows, "small")
-
-
-def _fill_property(key: str, value: str, limit: str, status: str) -> list[Cell]:
-    shown = number_cell(value) if value and status == "pass" else number_cell(f"{value} ", badge(status))
-    return [cell(FuelAnalysis.label_of(key)), shown, number_cell(limit)]

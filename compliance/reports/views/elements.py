@@ -78,6 +78,11 @@ def heading(text: str) -> Cell:
     return Cell(texts(text), is_heading=True)
 
 
+def band(title: str, span: int = 1, css_class: str = "") -> Cell:
+    """A shaded heading inside a table."""
+    return Cell(texts(title), f"band {css_class}".strip(), is_heading=True, span=span)
+
+
 def number_headings(*titles: str) -> list[Cell]:
     return [Cell(texts(title), "number", is_heading=True) for title in titles]
 

@@ -59,12 +59,12 @@ def build_view(
         logo=encode_logo(case),
         styles=styles,
         particulars=tuple(describe_particulars(evaluation, case)),
+        traces=tuple(draw_traces(case, evaluation.findings, imprint.full)),
         inputs=tuple(case.bundle.digests.items()),
     )
     if imprint.full:
         view = replace(
             view,
-            traces=tuple(draw_traces(case, evaluation.findings)),
             calibration_figures=_draw_calibrations(evaluation, case),
             derivation=tuple(_describe_derivation(case)),
         )

@@ -12,7 +12,7 @@ from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
-from compliance.reports import finding_groups
+from compliance.reports.views.analyzers import describe_analyzers
 from compliance.reports.views.calibration_table import describe_instruments
 from compliance.reports.views.conditions import describe_conditions
 from compliance.reports.views.cycle import describe_cycle
@@ -20,7 +20,6 @@ from compliance.reports.views.elements import (
     DASH,
     badge,
     cell,
-    heading,
     join_stated,
     number_cell,
     number_headings,
@@ -32,6 +31,7 @@ from compliance.reports.views.elements import (
     table,
     traced,
 )
+from compliance.reports.views.fuel import describe_analysis
 from compliance.reports.views.model import Cell, Element, Facts, ReportView
 from compliance.reports.views.modes import describe_modes
 from compliance.reports.views.particulars import SAMPLINGS
@@ -52,11 +52,12 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: EmissionCase) 
         headline=(section("Results against the standards", *_describe_standards(evaluation, case.calculation)),),
         details=(
             *describe_modes(case.record, case.calculation),
-            *_describe_drift(case.calculation),
-            *describe_conditions(case.record.fuel, case.calculation, evaluation.findings),
+            *describe_analyzers(case, evaluation.findings),
+            describe_conditions(case, evaluation.findings),
+            *describe_analysis(case.record.fuel, evaluation.findings),
         ),
-        cycle=describe_cycle(evaluation, case),
         instruments=(describe_instruments(evaluation, view.is_full),),
+        cycle=describe_cycle(case, evaluation.findings, view.is_full),
     )
 
 
@@ -116,18 +117,3 @@ def _fill_standard_row(comparison: Comparison, evaluation: Evaluation) -> list[C
         number_cell(traced(comparison.factor_text, comparison.behind_factor_text)),
         *fill_conformity_cells(evaluation, standard.pollutant),
     ]
-
-
-def _describe_drift(calculation: EmissionCalculation) -> tuple[Element, ...]:
-    before = finding_groups.before_drift(calculation.results)
-    if not before:
-        return ()
-    after = {gas: calculation.results[gas] for gas in before}
-    results = table(
-        ["Weighted result, g/kWh", *number_headings(*(RESULT_LABELS[gas] for gas in before))],
-        (
-            [heading(label), *(number_cell(traced(significant(value, 5), value)) for value in values.values())]
-            for label, values in (("Before", before), ("After, as reported", after))
-        ),
-    )
-    return (section("Before and after the correction for drift", results, css_class="together"),)

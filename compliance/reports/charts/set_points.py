@@ -41,13 +41,15 @@ class Held:
 
     @property
     def bounds(self) -> list[float]:
-        return [bound for finding in self.judged[:1] for bound in finding.bounds if math.isfinite(bound)]
+        return [bound for finding in self.judged for bound in finding.bounds if math.isfinite(bound)]
 
 
 def draw_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Figure]:
     if plots := [_plot_departures(column) for column in held if any(one.bounds for one in column)]:
         has_crosses = any(marker == "cross" for plot in plots for *_, marker in plot.points)
-        yield draw_figure(plots, f"{CAPTION} A cross is the worst reading outside them." if has_crosses else CAPTION)
+        has_means = any(finding.id == "mode.load.mean" for one in held[-1] for finding in one.judged)
+        caption = CAPTION + " The shorter ones are for the mean." * has_means
+        yield draw_figure(plots, caption + " A cross is the worst value outside a limit." * has_crosses)
 
 
 def _plot_departures(column: Sequence[Held]) -> Plot:
@@ -59,9 +61,10 @@ def _plot_departures(column: Sequence[Held]) -> Plot:
     plot.x = NamedAxis("Mode", -0.5, len(column) - 0.5, 1, plot.x.start, plot.x.end, [one.mode for one in column])
     plot.add_level(0)
     for place, one in enumerate(column):
-        for bound in one.bounds:
-            ends = np.array([place - HALF_A_LIMIT, place + HALF_A_LIMIT])
-            plot.add_line(ends, np.full(2, bound - one.set_point), is_limit=True)
+        for finding in one.judged:
+            reach = HALF_A_LIMIT / 2 if finding.id == "mode.load.mean" else HALF_A_LIMIT
+            for bound in finding.bounds:
+                plot.add_line(place + np.array([-reach, reach]), np.full(2, bound - one.set_point), is_limit=True)
         if one.extremes:
             plot.add_line(np.full(2, place), np.array(one.extremes) - one.set_point)
         plot.add_points([(place, one.mean.number - one.set_point)])

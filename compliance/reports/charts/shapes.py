@@ -26,7 +26,7 @@ def join_figures(figures: Sequence[Figure]) -> Figure:
 
 
 def _make_figure(charts: tuple[Chart, ...], caption: str) -> Figure:
-    is_small = len(charts) < 3 or sum(chart.width for chart in charts) <= FULL_WIDTH
+    is_small = sum(chart.width for chart in charts) <= FULL_WIDTH
     return Figure(caption, charts, "together" if is_small else "")
 
 

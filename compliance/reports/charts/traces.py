@@ -19,6 +19,8 @@ from compliance.tables.reader import Table
 SIZE = (FULL_WIDTH, 92)
 # This leaves room for the windows' labels.
 TOP_MARGIN = 20
+# Above a trace, as a share of its height, so that the marks of faults do not cover it.
+HEADROOM = 0.3
 MOST_LABELLED_WINDOWS = 20
 LONGEST_WINDOW_LABEL = 14
 # Marks nearer than this, in points, are drawn as one.
@@ -115,7 +117,10 @@ def _plot_channel(
 ) -> Plot:
     channel, values = CHANNELS[name], table.columns[name]
     limits = list(_find_limits(case, table, name, findings))
-    y = (channel.unit or "count", np.append(values, [bound for bound, _ in limits]))
+    heights = np.clip(np.append(values[np.isfinite(values)], [bound for bound, _ in limits]), -LARGEST, LARGEST)
+    if faults and len(heights):
+        heights = np.append(heights, heights.max() + HEADROOM * np.ptp(heights))
+    y = (channel.unit or "count", heights)
     plot = Plot.of(capital(channel.label), SIZE, (clock.title, clock.xs), y, TOP_MARGIN)
     for bound, rows in limits:
         plot.add_line(clock.xs[rows], np.full(2, bound), is_limit=True)

@@ -27,7 +27,7 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.model import Cell, Element, Section, Table
-from compliance.reports.views.outcomes import explain, fill_outcome, findings_under, name_quantity
+from compliance.reports.views.outcomes import explain, fill_outcome, findings_under, name_quantity, summarize_others
 from compliance.rules.traits import Trait
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
@@ -51,6 +51,7 @@ OF_EACH_RANGE = {
     "analyzer.span_gas": "Span gas",
     "analyzer.range": "Readings within the range",
 }
+TABULATED = ("analyzer.drift", *OF_THE_SAMPLE_LINE, *OF_EACH_RANGE)
 DRIFT_OF_READINGS = (
     "Drift is that of the zero, the span, or the span minus the zero, whichever is nearest its limit or furthest "
     "beyond it, as a share of the range."
@@ -82,6 +83,8 @@ def describe_analyzers(case: EmissionCase, findings: Sequence[Finding]) -> Itera
         elements += _tabulate_correction(calculation, findings)
     if checks := list(_list_checks(findings)):
         elements.append(table(["Also checked", *number_headings("Value", "Limit", "Outcome")], checks, "small"))
+    others = [one for one in findings_under(findings, "analyzer") if not any(map(one.is_under, TABULATED))]
+    elements += summarize_others("the analyzers", others)
     yield section("Zeros, spans and drift", *elements)
 
 

@@ -12,7 +12,6 @@ from compliance.findings.compare import find_spread
 from compliance.quantities.channels import CHANNELS, HUMIDITY_FORMS
 from compliance.quantities.values import Origin, Source, Value
 from compliance.records.kinds.emission_test import EmissionTest
-from compliance.reports.finding_groups import tally
 from compliance.reports.views.elements import (
     band,
     cell,
@@ -36,6 +35,7 @@ from compliance.reports.views.outcomes import (
     name_quantity,
     outcome_cell,
     state_limit,
+    summarize_others,
     value_cell,
 )
 from compliance.tables.intervals import Samples
@@ -90,15 +90,15 @@ def describe_conditions(case: Case[EmissionTest, EmissionCalculation], findings:
                 )
                 rows[group].append([heading(capital(CHANNELS[name].label)), typed, *UNJUDGED])
     body = [row for group in rows if rows[group] for row in ([band(group, 6)], *rows[group])]
-    if others := [finding for finding in concerned if not _name_condition(case, finding)]:
-        words = f"Other requirements on the conditions and the sampling system: {tally(others)}"
-        declared = sum(finding.declared for finding in others)
-        body.append([cell(words, f"; {declared} as declared" if declared else "", span=5), outcome_cell(others)])
+    others = [finding for finding in concerned if not _name_condition(case, finding)]
+    has_only_means = recorded and not any(result.interval.logs for result in case.calculation.intervals)
+    note = f"With no log, a minimum and a maximum are those of the {case.calculation.noun}s' means."
     headings = ["Condition", *number_headings("Minimum", "Mean", "Maximum", "Limit", "Outcome")]
     return section(
         "Conditions",
         table(headings, body, "small"),
-        *explain(concerned),
+        *explain(concerned, note if has_only_means else ""),
+        *summarize_others("the conditions and the sampling system", others),
         *summarize_fuel(case.record.fuel, findings),
         css_class="conditions",
     )

@@ -27,7 +27,7 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.model import Cell, Element
-from compliance.reports.views.outcomes import explain, fill_outcome, findings_under
+from compliance.reports.views.outcomes import explain, fill_outcome, findings_under, summarize_others
 from compliance.reports.views.set_points import describe_set_points, list_held
 
 EmissionCase = Case[EmissionTest, EmissionCalculation]
@@ -52,9 +52,11 @@ def describe_cycle(case: EmissionCase, findings: Sequence[Finding], is_full: boo
     # Under Part 1054 the modes may be validated one by one, and then no finding rests on the regression.
     regressions = [run for run in _list_regressions(calculation) if any(one.subject == run.label for one in statistics)]
     elements: list[Element] = []
+    shown = list(statistics)
     if isinstance(calculation, ModalCalculation):
         held = list_held(calculation, findings)
         elements += [*describe_set_points(held), *draw_set_points(held)]
+        shown += (finding for column in held for one in column for finding in one.findings)
     if statistics:
         elements += _describe_statistics(calculation, statistics, regressions)
     for regression in regressions:
@@ -64,6 +66,8 @@ def describe_cycle(case: EmissionCase, findings: Sequence[Finding], is_full: boo
             elements += draw_regressions(case, regression, judged)
         if is_full or unmet:
             elements += draw_following(regression, calculation.noun)
+    others = [one for one in findings_under(findings, "cycle", "mode") if one not in shown and one.id != "cycle.soak"]
+    elements += summarize_others("the cycle and its reference", others)
     elements += (footnote(finding.message) for finding in findings if finding.id == "cycle.map")
     return (section("How the engine followed the cycle", *elements),) if elements else ()
 

@@ -1,12 +1,14 @@
 """The cells in which a test's tables show a finding: its value, its limit and its outcome. Nothing is judged here."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from compliance.base.wording import amount_beside, capital
 from compliance.findings import Finding
 from compliance.findings.finding import worst
 from compliance.quantities.channels import CHANNELS
-from compliance.reports.views.elements import DASH, badge, cell, footnote, number_cell, quiet, traced
+from compliance.reports.finding_groups import tally
+from compliance.reports.views.elements import DASH, badge, cell, footnote, number_cell, paragraph, quiet, strong, traced
 from compliance.reports.views.model import Cell, Paragraph
 
 # Beyond these, a departure that should be zero shows only the rounding of the arithmetic.
@@ -24,7 +26,7 @@ def findings_under(findings: Iterable[Finding], *prefixes: str, subject: str | N
 
 def name_quantity(finding: Finding) -> str:
     """What a finding judged, as the label of a row."""
-    return capital(finding.what.removeprefix("the ").removesuffix(","))
+    return capital(re.sub(r"^the |,$| \(\d+ samples\)", "", finding.what))
 
 
 def state_limit(finding: Finding) -> str:
@@ -33,7 +35,7 @@ def state_limit(finding: Finding) -> str:
 
 def is_about(finding: Finding, channel: str) -> bool:
     """Whether the value that it judged is a reading of this channel."""
-    return finding.what.startswith((f"the {CHANNELS[channel].label}", *ALSO_CALLED.get(channel, ())))
+    return finding.what == f"the {CHANNELS[channel].label}" or finding.what.startswith(ALSO_CALLED.get(channel, ()))
 
 
 def value_cell(finding: Finding, css_class: str = "number", span: int = 1) -> Cell:
@@ -55,6 +57,16 @@ def fill_outcome(finding: Finding | None) -> list[Cell]:
     if finding is None:
         return [number_cell(DASH)] * 3
     return [value_cell(finding), number_cell(state_limit(finding)), outcome_cell([finding])]
+
+
+def summarize_others(subject: str, findings: Sequence[Finding]) -> Iterator[Paragraph]:
+    """A line for the findings that a section has no row for, so that its passes do not seem to be all there is."""
+    if findings:
+        declared = sum(finding.declared for finding in findings)
+        counts = f" {tally(findings)}; {declared} as declared." if declared else f" {tally(findings)}."
+        yield paragraph(
+            strong(f"Other checks of {subject}: "), badge(worst(findings).status), counts, css_class="small"
+        )
 
 
 def explain(findings: Iterable[Finding], *sentences: str) -> Iterator[Paragraph]:

@@ -152,12 +152,12 @@ def test_a_page_under_part_86_or_89_has_the_headline_and_names_its_readings(name
 def test_a_transient_report_shows_the_shift_the_omissions_and_the_drift(example):
     text = text_of(example.record("T-402").path)
     words = [
-        "Time shift of feedback 1 s 1 s",
+        "Time shift of feedback 1 s ±5 s PASS 1 s ±5 s PASS",
         "Points left out 47 idle 47 idle",
-        "Before and after the correction for drift",
+        "Correction for drift Before After",
         "Drift correction: applied to",
         "Maximum torque: 540.6 N·m (mapped) at 1500 rpm",
-        "How the engine followed the cycle The full-load sweep is maps/MAP-0451/export.csv, lines 341-615",
+        "The full-load sweep is maps/MAP-0451/export.csv, lines 341-615",
         "No-load governed speed: 2397 rpm",
         "From calibrations/METHANE-4-0113/record.toml: FID methane response = 1.02000.",
         "RESPONSE-HC-4-0113 2026-01-13 – Mean fall time",

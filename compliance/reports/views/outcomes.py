@@ -65,7 +65,7 @@ def summarize_others(subject: str, findings: Sequence[Finding]) -> Iterator[Para
         declared = sum(finding.declared for finding in findings)
         counts = f" {tally(findings)}; {declared} as declared." if declared else f" {tally(findings)}."
         yield paragraph(
-            strong(f"Other checks of {subject}: "), badge(worst(findings).status), counts, css_class="small"
+            strong(f"Further checks of {subject}: "), badge(worst(findings).status), counts, css_class="small"
         )
 
 

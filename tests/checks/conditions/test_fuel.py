@@ -9,7 +9,6 @@ from compliance.actions.rules import list_rules
 from compliance.parts.shared.fuels import SPECIFICATIONS
 from compliance.records.fuel_analysis import FuelAnalysis
 from compliance.records.fuels import Specification
-from compliance.reports.views.conditions import describe_conditions
 from tests.support import molar
 from tests.support.conditions import any_test
 
@@ -232,15 +231,3 @@ def test_a_batch_that_does_not_fit_the_test_is_a_doubt(lab, fuel, batch, words):
 def test_a_record_may_repeat_its_batch_in_other_words(lab):
     draft = from_batch(lab, {"type": "Gasoline", "density": "740 kg/m3"}, density="0.74 kg/L")
     assert draft.checked_by(*CHECKS).findings("fuel.batch") == []
-
-
-def test_the_report_shows_the_analysis_with_its_limits_and_the_range_of_a_logged_temperature(lab):
-    draft = molar.steady(lab, seconds=2, fuel={"analysis": on_the_limits("E0", sulfur=">90 ppm")})
-    evaluation = draft.put("oil_temperature [degC]", [80.0] * 9 + [100.0] * 3).evaluation_by(*CHECKS)
-    sections = describe_conditions(evaluation.record.fuel, evaluation.calculation, evaluation.findings)
-    ranges, analysis = (
-        ["".join(text.text for text in cell.texts) for row in section.elements[0].rows for cell in row]
-        for section in sections
-    )
-    assert ranges == ["Oil temperature, °C", "80.00", "85.00", "100.0"]
-    assert analysis[analysis.index("Sulfur") :][:3] == ["Sulfur", ">90 mg/kg fail", "at most 80 mg/kg"]

@@ -74,7 +74,8 @@ def require_whole(wheel: Path, source: Path) -> None:
         held = {name for name in archive.namelist() if ".dist-info/" not in name}
     require(held == expected, f"the wheel lacks {sorted(expected - held)}, and should not have {held - expected}.")
     require({name.partition("/")[0] for name in held} == {"checks", "compliance"}, "it has another top-level name.")
-    require("compliance/templates/fonts/LICENSE" in held, "the wheel lacks the licence of the fonts.")
+    licences = {f"compliance/templates/fonts/{name}" for name in ("LICENSE", "LICENSE-CJK")}
+    require(licences <= held, "the wheel lacks a licence of the fonts.")
     require(len({name.casefold() for name in held}) == len(held), "two of the wheel's names differ only in case.")
     odd = [name for name in held if len(name) > LONGEST_NAME or not re.fullmatch(r"[\w./-]+", name, re.ASCII)]
     require(not odd, f"Windows may refuse {odd}.")

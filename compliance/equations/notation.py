@@ -31,14 +31,19 @@ def clauses(equation: Equation[...]) -> list[str]:
 
 
 def with_numbers(
-    equation: Equation[...], inputs: Mapping[str, Operand], result: float, write: Callable[[float], str] = numeral
+    equation: Equation[...],
+    inputs: Mapping[str, Operand],
+    result: float,
+    write: Callable[[float], str] = numeral,
+    most_terms: float = math.inf,
 ) -> list[str]:
-    """Each clause, with numbers in the place of the inputs' symbols."""
+    """Each clause, with numbers in the place of the inputs' symbols. A sum of more terms has "..." for its middle."""
     sides = [clause.split(" = ", 1) for clause in clauses(equation)]
     operands: dict[str, Operand] = {sides[0][0]: result} | {
         equation.symbols[name]: operand for name, operand in inputs.items()
     }
-    return [f"{left} = {_fill_in(_expand_sums(right, operands, write), operands, write)}" for left, right in sides]
+    expanded = ((left, _expand_sums(right, operands, write, most_terms)) for left, right in sides)
+    return [f"{left} = {_fill_in(right, operands, write)}" for left, right in expanded]
 
 
 def _fill_in(expression: str, operands: Mapping[str, Operand], write: Callable[[float], str]) -> str:
@@ -51,15 +56,18 @@ def _fill_in(expression: str, operands: Mapping[str, Operand], write: Callable[[
     return _SYMBOL.sub(number_of, expression)
 
 
-def _expand_sums(expression: str, operands: Mapping[str, Operand], write: Callable[[float], str]) -> str:
+def _expand_sums(
+    expression: str, operands: Mapping[str, Operand], write: Callable[[float], str], most_terms: float
+) -> str:
     series = {symbol: numbers for symbol, numbers in operands.items() if isinstance(numbers, Sequence)}
     expression = re.sub(r"count\((\w+)\)", lambda match: str(len(series[match[1]])), expression)
     while (start := expression.find("Σ(")) >= 0:
         end = _find_closing_bracket(expression, start + 1)
-        terms = (
+        terms = [
             _fill_in(expression[start + 2 : end], {"i": i, **dict(zip(series, numbers, strict=True))}, write)
             for i, numbers in enumerate(zip(*series.values(), strict=True))
-        )
+        ]
+        terms = terms if len(terms) <= most_terms else [*terms[:2], "...", terms[-1]]
         expression = f"{expression[:start]}({' + '.join(terms)}){expression[end + 1 :]}"
     return expression
 

@@ -11,9 +11,11 @@ from compliance.equations.equation import Confidence
 from compliance.equations.notation import clauses, numeral, with_numbers
 from compliance.evaluation.result import evaluation_of
 from compliance.findings.limit import in_full
+from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Origin, Source, Value, ancestry
 from compliance.records.kinds.family import Family
 
+MOST_TERMS_TYPESET = 20
 FORMS: dict[str, str] = {
     Confidence.DERIVED: ", form reconstructed",
     Confidence.RECALLED: ", form recalled and unconfirmed",
@@ -37,6 +39,12 @@ class Term:
     """The kind of record that a value comes from, if that is not this one."""
     fingerprints: tuple[str, ...] = field(default=(), repr=False)
     """That of the value behind each number."""
+
+    @property
+    def label(self) -> str:
+        """Its name in words, such as "CO2 background"."""
+        words = RESULT_LABELS.get(self.name, self.name).replace("_", " ").split()
+        return " ".join(RESULT_LABELS.get(word, word) for word in words)
 
     @property
     def numerals(self) -> list[str]:
@@ -84,6 +92,8 @@ class Step:
     inputs: tuple[Term, ...] = ()
     purpose: str = ""
     """What its equation gives, in a few words."""
+    short_numbers: tuple[str, ...] = ()
+    """`numbers` without the middle of a long sum. Empty if it ran over a log, and `numbers` only says so."""
 
     @property
     def authority(self) -> str:
@@ -103,6 +113,7 @@ def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
     if equation is None:
         is_constant = not value.interval and value.origin is not Origin.MEASURED
         return Step(_describe_term(case, value, "", record), record, is_constant)
+    short_numbers = []
     if value.summed:
         numbers = [f"worked out over {value.remark} ({value.source}); inputs are shown at the mean readings"]
     else:
@@ -111,6 +122,7 @@ def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
             for name, argument in value.inputs.items()
         }
         numbers = with_numbers(equation, arguments, value.number)
+        short_numbers = with_numbers(equation, arguments, value.number, most_terms=MOST_TERMS_TYPESET)
     inputs = []
     for name, symbol in equation.symbols.items():
         inputs += _describe_input(case, value.inputs[name], symbol, record)
@@ -120,12 +132,15 @@ def describe_step(case: AnyCase, value: Value, record: str = "") -> Step:
         result=_describe_term(case, value, equation.formula.partition(" = ")[0], record),
         record=record,
         is_constant=not isinstance(case.record, Family)
-        and not any(parent.interval or parent.origin is Origin.MEASURED for parent in ancestry([value])),
+        and not any(
+            parent.interval or parent.summed or parent.origin is Origin.MEASURED for parent in ancestry([value])
+        ),
         citation=in_full(printed.citation),
         confidence=printed.confidence if printed.citation else "",
         readings=tuple(filter(None, (citations.borrowing(equation), printed.reading))),
         formula=tuple(clauses(equation)),
         numbers=tuple(numbers),
+        short_numbers=tuple(short_numbers),
         inputs=tuple(inputs),
         purpose=re.split(r"\.(?:\s|$)", equation.__doc__ or "")[0].replace("`", ""),
     )
@@ -160,7 +175,7 @@ def _describe_input(case: AnyCase, argument: Value | tuple[Value, ...], symbol: 
         name=" or ".join(dict.fromkeys(term.name for term in terms)),
         numbers=tuple(term.numbers[0] for term in terms),
         fingerprints=tuple(term.fingerprints[0] for term in terms),
-        interval=_join_intervals([term.interval for term in terms]),
+        interval=join_intervals([term.interval for term in terms]),
         remark=", ".join(
             f"{term.interval} is {term.provenance}" for term in terms if term.origin is not terms[0].origin
         ),
@@ -168,7 +183,7 @@ def _describe_input(case: AnyCase, argument: Value | tuple[Value, ...], symbol: 
     return [series]
 
 
-def _join_intervals(labels: list[str]) -> str:
+def join_intervals(labels: list[str]) -> str:
     """Several intervals in few words, such as "modes 1-4, 6"."""
     nouns, _, names = zip(*(label.partition(" ") for label in labels), strict=True)
     numbers = [int(name) for name in names if name.isdecimal()]

@@ -9,16 +9,18 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from html import unescape
 from importlib.resources import as_file, files
+from pathlib import PurePath
 from typing import Any
 
 from compliance.base.errors import InputError
 from compliance.base.progress import announce
-from compliance.reports.fonts import FONTS, font_faces
+from compliance.reports.fonts import CJK_FONTS, FONTS, choose_cjk_fonts, font_face
 from compliance.reports.templating import TEMPLATES, read_asset
 
 ASSETS = "asset://report/"
-PRINT_FONTS = {weight: f"{ASSETS}{file}" for weight, file in FONTS.items()}
+FONT_ADDRESSES = {f"{ASSETS}{file}" for file in (*FONTS.values(), *CJK_FONTS)}
 SIGNATURE_ANCHOR = "signature-"
 POINTS_IN_A_PIXEL = 0.75
 PANGO_COMMANDS = {
@@ -106,7 +108,7 @@ def _make_fetcher(weasyprint: Any) -> Any:
         """Serves the product's fonts and what a page holds inline, and no other file or address."""
 
         def fetch(self, url: str, headers: object = None) -> Any:
-            if url in PRINT_FONTS.values():
+            if url in FONT_ADDRESSES:
                 return weasyprint.urls.URLFetcherResponse(url, read_asset(url.removeprefix(ASSETS)), {})
             return super().fetch(url, headers)
 
@@ -131,6 +133,13 @@ def render_pdf(html: str, attachments: Sequence[Attachment] = ()) -> Rendered:
     return rendered
 
 
+def _write_font_faces(html: str) -> str:
+    faces = [font_face(f"{ASSETS}{file}", weight) for weight, file in FONTS.items()]
+    # Pango turns to these for a character that the page's font lacks. WeasyPrint would mix up two of one family.
+    faces += [font_face(f"{ASSETS}{file}", family=PurePath(file).stem) for file in choose_cjk_fonts(unescape(html))]
+    return "".join(faces)
+
+
 def _draw(html: str, attachments: Sequence[Attachment]) -> Rendered:
     weasyprint = load_weasyprint()
     fonts = _configure_without_system_fonts(weasyprint)
@@ -148,7 +157,7 @@ def _draw(html: str, attachments: Sequence[Attachment]) -> Rendered:
     ]
     try:
         # Pango crashes if it has no font at all, so they are loaded here, whatever the page asks for.
-        faces = weasyprint.CSS(string=font_faces(PRINT_FONTS), font_config=fonts, url_fetcher=fetcher)
+        faces = weasyprint.CSS(string=_write_font_faces(html), font_config=fonts, url_fetcher=fetcher)
         source = weasyprint.HTML(string=html, base_url=ASSETS, url_fetcher=fetcher)
         document = source.render(fonts, stylesheets=[faces], pdf_variant="pdf/a-3b")
         pdf: bytes = document.write_pdf(pdf_variant="pdf/a-3b", attachments=embedded, finisher=_finish)

@@ -20,7 +20,7 @@ from pyhanko.sign import Signer, SimpleSigner
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from compliance.base.errors import InputError
-from compliance.reports.fonts import can_print
+from compliance.reports.fonts import SCRIPTS, can_print
 from compliance.reports.signatory import Signatory, require_comparable_names
 from compliance.signing.certificates import Chain, build_chain, describe_fault, may_sign, seems_issued_by_a_root
 
@@ -65,7 +65,7 @@ class Identity:
         if not can_print(self.signatory.name):
             raise InputError(
                 f"{self.source}: the report's fonts have no letters for the signer's name, \"{self.signatory.name}\". "
-                "Sign with a certificate that spells it in Latin, Greek or Cyrillic."
+                f"Sign with a certificate that spells it in {SCRIPTS}."
             )
 
     @property

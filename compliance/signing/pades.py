@@ -39,13 +39,14 @@ class SignatureOptions:
     """The address of an RFC 3161 server."""
 
     def __post_init__(self) -> None:
-        if self.role is not None and not (0 < len(self.role.strip()) <= LONGEST_ROLE and self.role.isprintable()):
+        is_one_line = (self.role or "").replace("\N{IDEOGRAPHIC SPACE}", " ").isprintable()
+        if self.role is not None and not (0 < len(self.role.strip()) <= LONGEST_ROLE and is_one_line):
             raise InputError(
                 f"The role must be one line of 1 to {LONGEST_ROLE} characters. Reword it.", fields=("role",)
             )
         if not fonts.can_print(self.role or ""):
             raise InputError(
-                f'The report has no letters for the role "{self.role}". Spell it in Latin, Greek or Cyrillic.',
+                f'The report has no letters for the role "{self.role}". Spell it in {fonts.SCRIPTS}.',
                 fields=("role",),
             )
         if self.timestamp_url is not None:

@@ -126,8 +126,8 @@ def test_users_text_stays_text(lab):
 
 
 def test_a_character_that_the_fonts_lack_is_an_error_that_names_its_line(lab):
-    lab.register.set(name="Lab", address="東京")
-    with pytest.raises(InputError, match=re.escape('lab.toml, line 3: the report\'s fonts have no "京"')):
+    lab.register.set(name="Lab", address="ไทย")
+    with pytest.raises(InputError, match=re.escape('lab.toml, line 3: the report\'s fonts have no "ท"')):
         html_of(lab.propane().path)
 
 

@@ -32,7 +32,7 @@ def test_every_page_has_the_verdict_the_lab_and_its_number(lab, failed_check):
 
 
 def test_a_script_that_the_fonts_lack_leaves_no_file(run, lab, tmp_path):
-    lab.register.set(address="東京")
+    lab.register.set(address="ไทย")
     assert run("report", lab.propane().path, "-o", tmp_path / "report.pdf").exit_code == 2
     assert not (tmp_path / "report.pdf").exists()
 

@@ -34,9 +34,9 @@ def test_a_browser_shows_the_page_and_loads_nothing_else(issue, lab, tmp_path):
 
 
 def test_the_page_names_no_other_file(issue, lab):
-    page = issue(lab.venturi([1.6] * 8, operator="試験").path, name="report.html").read_text(encoding="utf-8")
+    page = issue(lab.venturi([1.6] * 8, operator="ไทย").path, name="report.html").read_text(encoding="utf-8")
     addresses = re.findall(r"""(?:src=|href=|url\()["']?([^"')]{1,12})""", page)
-    assert (len(addresses), all(address.startswith("data:") for address in addresses), "試験" in page) == (
+    assert (len(addresses), all(address.startswith("data:") for address in addresses), "ไทย" in page) == (
         3,
         True,
         True,

@@ -211,7 +211,7 @@ def test_only_the_command_takes_a_password_from_the_environment(tmp_path, passwo
         (PASSWORD, {"days": -1}, "its certificate has expired"),
         (PASSWORD, {"issuer_days": -1}, "its issuer's certificate has expired"),
         (PASSWORD, {"algorithm": "ed25519"}, "RSA or EC"),
-        (PASSWORD, {"name": "試験所"}, "fonts have no"),
+        (PASSWORD, {"name": "ไทย"}, "fonts have no"),
         (PASSWORD, {"name": "מעבדה Lab"}, "cannot be compared"),
         (PASSWORD, {"algorithm": "short"}, "1024 bits"),
     ],
@@ -235,7 +235,7 @@ def test_a_timestamp_server_that_fails_gives_no_report(refused):
     assert "http://" in refused("--timestamp", "file:///server")
 
 
-@pytest.mark.parametrize("role", [" ", "two\nlines", "x" * 61, "試験"])
+@pytest.mark.parametrize("role", [" ", "two\nlines", "x" * 61, "ไทย"])
 def test_a_role_that_the_block_cannot_show_is_refused(refused, role):
     assert "--role" in refused("--role", role)
 

@@ -120,7 +120,7 @@ def rows_of(elements):
 
 def test_a_value_from_a_calibration_leads_on_to_its_lines(client):
     response = client.get("/explain/tests/T-101/record.toml", of="cvs_flow", interval=1)
-    kv = re.search(r'<th>Kv</th>.*?href="([^"]*)"', response.text, re.DOTALL)[1]
+    kv = re.search(r'<th>K<sub>v</sub></th>.*?href="([^"]*)"', response.text, re.DOTALL)[1]
     response = client.get(html.unescape(kv))
     assert "From CFV-0211" in text_of(response)
     while "points.csv" not in response.text:

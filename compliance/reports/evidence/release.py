@@ -11,6 +11,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from compliance.records.lab import TEMPLATE_SUFFIXES
+from compliance.reports.fonts import FONTS
 from compliance.reports.pdf import load_weasyprint
 from compliance.reports.templating import TEMPLATES
 
@@ -59,7 +60,9 @@ def code_digest() -> str:
 
 @cache
 def templates_digest() -> str:
-    return _digest_packages((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".js", ".ttf", ".conf"))
+    """The large fonts are left out, as few reports need them. `verify` compares the shapes of those that do."""
+    fonts = (file.removeprefix("fonts/") for file in FONTS.values())
+    return _digest_packages((TEMPLATES,), (*TEMPLATE_SUFFIXES, ".js", ".conf", *fonts))
 
 
 @cache

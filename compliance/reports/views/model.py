@@ -7,7 +7,7 @@ tuples and each other. Every number is already rounded, and written as it is to 
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-Style = Literal["plain", "strong", "quiet", "remark", "typed", "status", "break"]
+Style = Literal["plain", "strong", "quiet", "remark", "typed", "status", "break", "math"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,8 @@ class Text:
     """The words, with any space that parts them from their neighbours."""
     style: Style = "plain"
     """One of `plain`, `strong`, `quiet` (grey), `remark` (grey and small), `typed` (its line breaks are kept), `status`
-    (the text is a status or a verdict, to be shown as a badge) and `break` (a new line, with no text)."""
+    (the text is a status or a verdict, to be shown as a badge), `break` (a new line, with no text) and `math`
+    (the text is the HTML of an equation)."""
     link: str = ""
     """The id of the place on the same page that it leads to, or empty."""
     fingerprint: str = ""
@@ -321,4 +322,4 @@ class ReportView:
     inputs: tuple[tuple[str, str], ...]
     """Each input file's name and SHA-256 digest."""
     derivation: tuple[Element, ...]
-    """The steps from the results back to the files, for the first mode, phase or point."""
+    """In a full report, the steps from the files to the results, with their equations."""

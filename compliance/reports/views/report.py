@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
 
 from compliance.base.wording import capital, utc_minute
 from compliance.checking.model import AnyCase
@@ -20,7 +19,6 @@ from compliance.reports.by_kind import find_module
 from compliance.reports.charts.kinds import draw_margins, draw_points
 from compliance.reports.charts.shapes import join_figures
 from compliance.reports.charts.traces import draw_traces
-from compliance.reports.derivation import Step, trace_steps
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.evidence.release import product_version
 from compliance.reports.headline import headline_of, verdict_line
@@ -28,20 +26,15 @@ from compliance.reports.signatory import Signatory
 from compliance.reports.views import general, kinds
 from compliance.reports.views.calibrations import describe_reference, identify_calibration
 from compliance.reports.views.elements import (
-    BREAK,
     join_stated,
-    paragraph,
-    quiet,
-    section,
-    separated,
     stated_facts,
-    strong,
 )
 from compliance.reports.views.findings import describe_findings, describe_gap, describe_groups
-from compliance.reports.views.model import Facts, Figure, Reissue, ReportView, Result, Section, Signer
+from compliance.reports.views.model import Facts, Figure, Reissue, ReportView, Result, Signer
 from compliance.reports.views.particulars import describe_particulars
 from compliance.reports.views.reservations import describe_reservations
 from compliance.reports.views.uncertainty import describe_decision_rule, describe_uncertainty
+from compliance.reports.views.working import describe_working
 
 
 def build_view(
@@ -66,7 +59,7 @@ def build_view(
         view = replace(
             view,
             calibration_figures=_draw_calibrations(evaluation, case),
-            derivation=tuple(_describe_derivation(case)),
+            derivation=tuple(describe_working(case)),
         )
     return _complete_view(view, evaluation, case)
 
@@ -198,26 +191,3 @@ def _gather_notes(evaluation: Evaluation) -> tuple[str, ...]:
             f"{naming(unconfirmed)}."
         )
     return tuple(notes)
-
-
-def _describe_derivation(case: AnyCase) -> Iterator[Section]:
-    """What `explain` shows of the record's results and of its first interval."""
-    calculation = case.calculation
-    first_interval = calculation.intervals[0].label if calculation.intervals else ""
-    derived = [value for value in calculation.outputs() if value.known and value.equation]
-    steps = trace_steps(case, derived, first_interval, into_calibrations=False)
-    for title, members in groupby(steps, key=lambda step: step.section):
-        yield section(capital(title), *map(_describe_step, members), level=3)
-
-
-def _describe_step(step: Step) -> Section:
-    result = step.result
-    basis = f"{step.citation}; form {step.confidence}" if step.citation else "plain arithmetic"
-    terms = (term.described(result.interval) for term in step.inputs)
-    return section(
-        "",
-        paragraph(strong(f"{result.name} = {result.amount}"), " ", quiet(basis)),
-        paragraph(", where ".join(step.formula), BREAK, ", where ".join(step.numbers), css_class="formula"),
-        paragraph(*separated(terms, BREAK), css_class="terms"),
-        css_class="step",
-    )

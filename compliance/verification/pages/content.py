@@ -11,6 +11,7 @@ from itertools import count
 from typing import Any
 
 from compliance.reports.open_pdf import get_array, get_entry
+from compliance.reports.typesetting import UNSEEN_SIGNS
 from compliance.verification.pages.colours import Colour, is_srgb
 from compliance.verification.pages.geometry import Box, Matrix, Outline, Point, Segment
 from compliance.verification.pages.glyphs import Font, UnreadableError
@@ -272,7 +273,8 @@ class _Drawing:
     def _add_run(self, text_matrix: Matrix, font: Font, operands: str) -> None:
         state, line = self.state, set_line(font, operands)
         self.text_matrix = Matrix(e=line.advance * state.font_size).then(text_matrix)
-        if line.ink is None:
+        is_unseen = state.fill_opacity == 0 and state.text_mode == 0 and not line.text.strip(UNSEEN_SIGNS)
+        if line.ink is None or (is_unseen and not state.has_effects):
             return
         matrix = Matrix(state.font_size, 0, 0, state.font_size, 0, state.rise).then(text_matrix).then(state.matrix)
         size = math.hypot(matrix.c, matrix.d)

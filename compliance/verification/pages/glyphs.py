@@ -2,6 +2,7 @@
 
 import re
 import threading
+import unicodedata
 from dataclasses import dataclass
 from functools import cache
 from io import BytesIO
@@ -10,7 +11,7 @@ from typing import Any
 from fontTools.pens.boundsPen import ControlBoundsPen
 from fontTools.ttLib import TTFont
 
-from compliance.reports.fonts import FONTS
+from compliance.reports.fonts import CJK_FONTS, FONTS
 from compliance.reports.open_pdf import get_array, get_entry
 from compliance.reports.templating import read_asset
 from compliance.verification.pages.geometry import Box
@@ -78,14 +79,19 @@ class Font:
         if "glyf" in self._program and _is_hinted(self._program["glyf"], self._program.getGlyphName(number)):
             raise UnreadableError("a glyph with a hinting program")
         shape = _describe_shape(self._program, number) if self._is_plain else None
-        for file in FONTS.values():
+        for file in (*FONTS.values(), *CJK_FONTS) if shape else ():
             with _SHIPPED_LOCK:
                 shipped_shape, text, width, ink = _read_shipped_glyph(file, number)
             # Readers search and copy what the PDF claims, so that must not be another letter or digit.
             is_belied = claim != text and bool(re.fullmatch("[A-Za-z0-9]{2}", claim + text))
-            if shape and shape == shipped_shape and not is_belied:
+            is_belied |= file in CJK_FONTS and bool(ink and claim) and _decompose(text) not in _decompose(claim)
+            if shape == shipped_shape and not is_belied:
                 return Glyph(text, advance, width, ink, is_shipped=True)
         return Glyph(claim, advance, advance, _measure_ink(self._program, number), is_shipped=False)
+
+
+def _decompose(text: str) -> str:
+    return unicodedata.normalize("NFD", text)
 
 
 def _read_advances(descendant: Any) -> dict[int, float]:

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from compliance.verification.pages.colours import PAPER, Colour, blend, contrast
 from compliance.verification.pages.geometry import Box, Outline, find_meeting, stack
+from compliance.verification.pages.lines import FIGURES
 
 # In points.
 SMALLEST_TEXT, LARGEST_TEXT = 5, 20
+THICKEST_BAR = 1
 LEAST_CONTRAST = 2.5
 # A stripe or a watermark under the text may differ from its ground by this contrast.
 PALE = 1.6
@@ -107,7 +109,7 @@ class Sheet:
                 is_opaque = thing.opacity == 1
                 grounds = [tint] if is_opaque else [tint, *grounds]
                 is_clear = is_clear or (is_opaque and thing.fills(around))
-            elif isinstance(thing, Mark) and self._is_a_border(thing, run, around):
+            elif isinstance(thing, Mark) and (self._is_a_border(thing, run, around) or self._is_a_bar(thing, run)):
                 continue
             elif tint and is_under and thing.opacity == 1 and contrast(tint, grounds[0]) < PALE:
                 grounds.append(tint)
@@ -133,6 +135,14 @@ class Sheet:
         edges = [edge for outline in mark.outlines for edge in outline.find_edges_in(around)]
         passes = all(edge.bottom < around.bottom and edge.top > around.top and edge.width < 3 for edge in edges)
         return (passes and all(edge.height > TALL * run.size for edge in edges)) or self._is_a_badge(mark)
+
+    def _is_a_bar(self, mark: Mark, run: Run) -> bool:
+        """Whether a mark is the bar of a fraction or a root, and cannot be taken for the run's minus sign."""
+        is_before_a_number = mark.box.left < run.body.left and run.text[0] in FIGURES - {"\N{MINUS SIGN}"}
+        if mark.box.height > THICKEST_BAR or is_before_a_number or not mark.misses(run.body):
+            return False
+        under = Box(mark.box.left - 1, mark.box.bottom - 1.6 * run.size, mark.box.right + 1, mark.box.bottom)
+        return any(under.holds(other.body) for other in self.find_runs_in(under))
 
     def _is_a_badge(self, mark: Mark) -> bool:
         """Whether a mark is a solid box behind some text, perhaps with round corners."""

@@ -17,6 +17,7 @@ BODY = Box(0, 51, 612, 732.6)
 # Shaping takes the dot from under an accent, and a line that breaks at a soft hyphen gains a hyphen.
 _SHAPED = str.maketrans({"\N{LATIN SMALL LETTER DOTLESS I}": "i", "\N{LATIN SMALL LETTER DOTLESS J}": "j"})
 _LINE_END_HYPHEN = re.compile("(?<=[^\\W\\d])\N{HYPHEN}")
+_NEVER_DRAWN = re.compile("[\N{COMBINING GRAPHEME JOINER}\N{VARIATION SELECTOR-15}\N{VARIATION SELECTOR-16}]")
 _PRESENTATION_FORMS = re.compile("[\ufb00-\ufeff]")
 
 
@@ -26,6 +27,7 @@ def squeezed(text: str) -> str:
         text = _PRESENTATION_FORMS.sub(lambda form: unicodedata.normalize("NFKD", form[0]), text)
         text = _LINE_END_HYPHEN.sub("", unicodedata.normalize("NFD", text).translate(_SHAPED))
         text = "".join(character for character in text if unicodedata.category(character) != "Cf")
+        text = _NEVER_DRAWN.sub("", text)
     return "".join(text.split())
 
 

@@ -45,10 +45,12 @@ class _Source(HTMLParser):
         self._open: Counter[str] = Counter()
         self._headings = ""
         self._start_of_headings = 0
+        self._is_unseen = False
         self.feed(html)
         self.blocks = [block for block in self.blocks if block.letters]
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self._is_unseen = ("class", "unseen") in attrs
         if tag == "thead":
             self._start_of_headings = len(self.blocks)
         elif tag in ("td", "th"):
@@ -58,6 +60,7 @@ class _Source(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         self._open[tag] -= 1
+        self._is_unseen = False
         if tag == "thead":
             self._headings = "".join(block.letters for block in self.blocks[self._start_of_headings :])
         elif tag == "table":
@@ -67,7 +70,7 @@ class _Source(HTMLParser):
     def handle_data(self, data: str) -> None:
         if tag := next((tag for tag in SET_APART if self._open[tag]), None):
             self.apart[tag] += data
-        else:
+        elif not self._is_unseen:
             self.blocks[-1].cells[-1] += data
             self.blocks[-1].is_a_chart |= bool(self._open["svg"])
 

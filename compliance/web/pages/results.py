@@ -2,7 +2,6 @@
 
 import math
 import posixpath
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +20,7 @@ from compliance.records.lab import LAB_FILE
 from compliance.reports import explanation, finding_groups
 from compliance.reports.charts.stretches import Log, Stretch
 from compliance.reports.derivation import drop_repeats
+from compliance.reports.typesetting import set_step, set_symbol
 from compliance.reports.unfolding import Placed, find_by_fingerprint
 from compliance.reports.views.findings import describe_finding
 from compliance.reports.views.report import build_short_view
@@ -37,7 +37,6 @@ LINES_ON_A_PAGE = 150
 LINES_BEFORE_A_MARK = 3
 MOST_SAMPLES_LISTED = 40
 CHANGED = "The record has changed since this link was made. Open the record, and choose the number again."
-_POWER = re.compile(r"\^(-?\d+(?:\.\d+)?)")
 
 pages = Blueprint("results", __name__)
 for _function in (describe_finding, leads.lead_of_command, leads.leads_of, link_commands):
@@ -154,7 +153,8 @@ def explain(name: str) -> str:
         findings_shown=findings,
         steps=steps,
         gases=RESULT_LABELS,
-        split_powers=_POWER.split,
+        set_step=set_step,
+        set_symbol=set_symbol,
         needs=() if findings else needs_of(one.value for one in placed),
         is_whole=is_whole or not placed,
     )

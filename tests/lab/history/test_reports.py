@@ -142,7 +142,7 @@ def test_a_tests_report_names_a_doubt_only_while_it_is_open(tmp_path):
 def test_an_audits_report_verifies_without_the_history_and_prints_any_reason(lab, tmp_path):
     lab.checked(90)
     lab.checked(100)
-    lab.save("誤記 was corrected.")
+    lab.save("ไทย was corrected.")
     result, issued = make_audit_report(lab.folder)
     (tmp_path / "audit.pdf").write_bytes(issued.document.content)
     shutil.rmtree(lab.folder)

@@ -1,0 +1,90 @@
+"""The working of a full report: each equation that ran, from what was read to the results."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
+
+from markupsafe import Markup
+
+from compliance.base.wording import capital
+from compliance.checking.model import AnyCase
+from compliance.equations.notation import numeral
+from compliance.quantities.values import Value, ancestry
+from compliance.reports.derivation import Step, Term, describe_step, join_intervals
+from compliance.reports.typesetting import set_step, set_symbol
+from compliance.reports.views.elements import Words, paragraph, quiet, section, strong
+from compliance.reports.views.model import Paragraph, Section, Text
+
+EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+
+
+def describe_working(case: AnyCase) -> Iterator[Section]:
+    """Each step is worked once, in the first interval that has it, and lists what it gave in the others."""
+    calculation = case.calculation
+    values = {value.fingerprint: value for value in ancestry(calculation.outputs()) if value.known and value.equation}
+    intervals = [result.label for result in calculation.intervals]
+    order = {label: position for position, label in enumerate(intervals)}
+    alike: dict[object, list[Value]] = {}
+    repeats: Counter[object] = Counter()
+    for value in sorted(values.values(), key=lambda value: order.get(value.interval, len(order))):
+        kind = (value.name, value.equation, bool(value.interval))
+        repeats[kind, value.interval] += 1
+        alike.setdefault((kind, repeats[kind, value.interval]), []).append(value)
+
+    steps = [(describe_step(case, first), others) for first, *others in alike.values()]
+    steps.sort(key=lambda pair: not (pair[0].is_constant and not pair[0].result.interval))
+    numbers = {
+        fingerprint: number
+        for number, (step, others) in enumerate(steps, start=1)
+        for fingerprint in (*step.result.fingerprints, *(other.fingerprint for other in others))
+    }
+    writer = _Writer(numbers)
+    for title, members in groupby(steps, key=lambda pair: pair[0].section):
+        yield section(capital(title), *(writer.describe(*member) for member in members), level=3)
+
+
+class _Writer:
+    """It gives an input's source the first time, and after that the step that did so."""
+
+    def __init__(self, numbers: dict[str, int]) -> None:
+        self.numbers = numbers
+        self.first_uses: dict[tuple[str, ...], int] = {}
+
+    def describe(self, step: Step, others: list[Value]) -> Section:
+        result = step.result
+        number = self.numbers[result.fingerprints[0]]
+        title = strong(f"({number}) {result.label}:")
+        inputs = [words for term in step.inputs for words in self._describe_input(term, step, number)]
+        remark = result.remark if step.short_numbers else step.numbers[0]
+        lines = (paragraph(Text(line, "math"), css_class="formula") for line in set_step(step))
+        return section(
+            "",
+            paragraph(title, " ", quiet(f"{step.purpose}. By {step.authority}.")),
+            *lines,
+            paragraph(remark and f"{capital(remark).rstrip('.')}. ", *inputs, css_class="terms"),
+            *_list_others(others),
+            css_class="step",
+        )
+
+    def _describe_input(self, term: Term, step: Step, number: int) -> list[Words]:
+        symbol = Text(Markup("<b>{}</b>").format(set_symbol(term.symbol, term.unit)), "math")
+        elsewhere = f" in {term.interval}" if term.interval not in ("", step.result.interval) else ""
+        if all(fingerprint in self.numbers for fingerprint in term.fingerprints):
+            origins = dict.fromkeys(f"({self.numbers[fingerprint]})" for fingerprint in term.fingerprints)
+            return [symbol, f"{EQUALS}{term.amount}{elsewhere}, from {', '.join(origins)}. "]
+        first = self.first_uses.setdefault(term.fingerprints, number)
+        source = term.provenance if first == number else f"as in ({first})"
+        name = "" if term.name == term.symbol and not elsewhere else f" ({term.label}{elsewhere})"
+        return [symbol, f"{EQUALS}{term.amount}{name}, {source.rstrip('.')}. "]
+
+
+def _list_others(others: list[Value]) -> Iterator[Paragraph]:
+    """A label such as "mode 2 before drift correction" has an interval, and then the way in which it was run."""
+    lists = []
+    for way, members in groupby(others, key=lambda value: value.interval.split()[2:]):
+        values = list(members)
+        labels = [" ".join(value.interval.split()[:2]) for value in values]
+        intervals = " ".join([join_intervals(labels) if len(labels) > 1 else labels[0], *way])
+        lists.append(f"{intervals}: {', '.join(numeral(value.number) for value in values)} {values[0].unit}".strip())
+    if lists:
+        yield paragraph(f"Likewise in {'; '.join(lists)}.", css_class="terms")

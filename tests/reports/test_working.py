@@ -1,0 +1,44 @@
+"""The working of a full report."""
+
+import re
+
+import pytest
+
+from compliance.equations.notation import numeral
+from compliance.reports.templating import render
+from compliance.reports.views.working import describe_working
+from tests.reports.rendering import absent, example_report, report_of
+
+
+def working_of(report):
+    view = type("View", (), {"derivation": tuple(describe_working(report.case))})
+    return render("appendix.html", {}, report=view)
+
+
+def as_text(html):
+    return " ".join(re.sub(r"<[^>]+>", "", html).split())
+
+
+@pytest.mark.parametrize("name", ["T-101", "T-401", "CFV-0211"])
+def test_every_calculated_value_of_every_interval_is_in_it(name):
+    report = example_report(name)
+    text = as_text(working_of(report)).replace("−", "-")
+    values = [value for value in report.case.calculation.outputs() if value.known and value.equation]
+    assert values
+    assert absent([numeral(value.number) for value in values], text) == []
+
+
+def test_a_step_has_its_equation_numbers_result_citation_and_sources():
+    text = as_text(working_of(example_report("T-101")))
+    power = re.search(r"\(\d+\) power: (.*?) \(\d+\) net", text)[1]
+    phrases = [
+        "By 40 CFR 90.419(d)",
+        "P = 2 · π · speed · torque/60000 = 2 × π × 3599.823 × 21.18621/60000 = 7.98662 kW",
+    ]
+    assert absent([*phrases, "measured: log.csv, lines 62-181", "Likewise in modes 2-5: 5.990412, "], power) == []
+
+
+def test_the_name_of_a_file_stays_text(lab):
+    test = lab.short_test()
+    (test.path.parent / "log.csv").rename(test.path.parent / "&lt;b {{ 7 }}.csv")
+    assert "&amp;lt;b {{ 7 }}.csv" in working_of(report_of(test.set(data={"file": "&lt;b {{ 7 }}.csv"}).path))

@@ -40,5 +40,5 @@ def test_a_step_has_its_equation_numbers_result_citation_and_sources():
 
 def test_the_name_of_a_file_stays_text(lab):
     test = lab.short_test()
-    (test.path.parent / "log.csv").rename(test.path.parent / "&lt;b {{ 7 }}.csv")
+    next(test.path.parent.glob("*.csv")).rename(test.path.parent / "&lt;b {{ 7 }}.csv")
     assert "&amp;lt;b {{ 7 }}.csv" in working_of(report_of(test.set(data={"file": "&lt;b {{ 7 }}.csv"}).path))

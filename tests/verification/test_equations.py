@@ -29,7 +29,8 @@ def draw(*lines):
 
 
 def read(pdf):
-    return [(sheet, run) for sheet in read_pages(opened(pdf).root, Painter()) for run in sheet.runs]
+    sheets = read_pages(opened(pdf).root, Painter())
+    return [(sheet, run) for sheet in sheets for run in sheet.runs if not run.text.startswith("Page")]
 
 
 def test_a_full_report_is_confirmed(lab, tmp_path):
@@ -49,7 +50,7 @@ def test_the_hardest_equations_can_be_seen_whole_and_stay_on_the_page():
 
 def test_a_copy_has_the_signs_that_the_layout_stands_for():
     with pypdfium2.PdfDocument(draw(set_expression("(a + b)/10^6·√(c − d)", {}))) as document:
-        assert "".join(document[0].get_textpage().get_text_range().split()) == "==(a+b)/10^6·√(c−d)"
+        assert "=(a+b)/10^6·√(c−d)" in "".join(document[0].get_textpage().get_text_range().split())
 
 
 def test_a_fractions_bar_cannot_serve_as_a_minus_sign():

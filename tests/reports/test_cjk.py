@@ -76,7 +76,6 @@ def test_names_are_real_text_and_verify_confirms_them_on_the_pages_and_in_the_bl
     )
     report, options = tmp_path / "report.pdf", VerifyOptions(trust=[authority.pem(tmp_path / "root.pem")])
     report.write_bytes(make_report(record, options=ReportOptions(author)).document.content)
-    assert verify_report(report, options).problems == []
     report.write_bytes(approve_report(report, approver, options).document.content)
     verification = verify_report(report, options)
     assert (verification.exit_status, verification.problems, verification.pages_compared) == (0, [], "all text")

@@ -54,7 +54,7 @@ def html_of(path):
 
 
 def strip_tags(html):
-    body = re.sub(r"</?(b|span)\b[^>]*>", "", html.partition("</head>")[2])
+    body = re.sub(r"</?(b|span|sub|sup)\b[^>]*>", "", html.partition("</head>")[2])
     return " ".join(unescape(re.sub(r"<[^>]+>", " ", body)).split())
 
 

@@ -46,7 +46,7 @@ def test_a_test_report_has_what_an_assessor_looks_for(passing):
         "analyzer.drift.co, co PASS -0.52 % ±2 % 1.48 % 40 CFR 90.411(e)(1)",
         "The printed dilute mass rate lacks",
         "not confirmed against the printed rule: conditions.atmosphere",
-        "DF = 10^4·S/Σ(C) DF = 10^4·13.4/(",
+        "DF = 10^4 · S/∑(C) = 10^4 × 13.4/(",
         "measured: log.csv, lines 62-181",
     )
     assert absent(phrases, text) == []

@@ -8,6 +8,7 @@ from importlib.resources import files
 from itertools import pairwise
 
 import pytest
+from markupsafe import Markup
 
 from compliance.records.kinds import KIND_TITLES
 from compliance.reports.pages import Report, print_html
@@ -82,7 +83,7 @@ def leaves(value):
 
 @pytest.mark.parametrize("name", ["T-101", "TORQUE-0303", "PDP-0212", "PROPANE-0305A", "QUENCH-0304", "REPAIR-4-0326"])
 def test_a_view_is_frozen_and_holds_only_plain_values(name):
-    assert set(map(type, leaves(view_of(example_report(name).evaluation)))) <= {str, int, bool, type(None)}
+    assert set(map(type, leaves(view_of(example_report(name).evaluation)))) <= {str, Markup, int, bool, type(None)}
 
 
 def test_a_kind_with_no_template_view_or_chart_gets_a_general_page(lab, monkeypatch):

@@ -1,10 +1,9 @@
 """What sets an analyzer's zero and gain in a test: its span gas, the gas divider, and its drift."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from compliance.calculations.common.ranges import RangeUse, ranges_used
-from compliance.calculations.part1065.gases import DRIFT_NEEDS
 from compliance.checking.instrument_use import EmissionCase
 from compliance.quantities.channels import CHANNELS, GAS_LABELS
 from compliance.quantities.values import Need
@@ -110,9 +109,7 @@ def _describe_drift(instrument: str, label: str, use: RangeUse, on_it: Readings,
     """The zero's error fades towards the span, and the span's towards zero."""
     setting, need = use.setting, None
     span = setting.span_gas.value if setting.span_gas else None
-    # Part 1065 lets the gases' own values stand for the responses before the test, and the older parts do not.
-    keys: Sequence[str] = DRIFT_NEEDS if is_corrected else (*DRIFT_NEEDS, "zero_before", "span_before")
-    if span and all(getattr(setting, key) for key in keys):
+    if span and setting.zero_before and setting.zero_after and setting.span_before and setting.span_after:
         sizes = [_find_drift(setting, end, is_corrected) for end in ("zero", "span")]
         basis = "before and after the test" + (", what the correction leaves" if is_corrected else "")
     else:
@@ -132,5 +129,5 @@ def _find_drift(setting: AnalyzerRange, end: str, is_corrected: bool) -> float:
     """The response may have been anywhere between its two readings. A correction takes out their mean."""
     gas, before, after = (getattr(setting, f"{end}_{key}") for key in ("gas", "before", "after"))
     true = gas.value if gas else 0.0
-    first, last = (before.value if before else true) - true, after.value - true
+    first, last = before.value - true, after.value - true
     return math.hypot((last - first) / math.sqrt(12), 0 if is_corrected else (first + last) / 2)

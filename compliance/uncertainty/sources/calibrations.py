@@ -112,15 +112,14 @@ class Calibrated:
         return f"does not reach {amount(max(beyond, key=abs), channel.unit)}" if beyond else ""
 
     def _describe_standard(self, record: InstrumentCalibration) -> Iterator[Cause]:
-        """An analyzer's gain is that of its span gas, so the gas that it was calibrated with does not count."""
         if record.certificate:
             name, where, typed = "certificate", "[certificate]", record.certificate.uncertainty
-        elif self._is_spanned:
-            return
         else:
             name, where, typed = "reference", "[reference]", record.reference and record.reference.uncertainty
         if size := self._read_size(record, typed):
-            yield from self._apply(name, size, f"{record.id}: {size.stated}", separately=bool(record.certificate))
+            # An analyzer's gain is that of its span gas, and not of the gas that showed it to be linear.
+            if record.certificate or not self._is_spanned:
+                yield from self._apply(name, size, f"{record.id}: {size.stated}", separately=bool(record.certificate))
             return
         need = need_size(record.id, typed, f"The {name} of {record.id}", f"as uncertainty in that record's {where}")
         # With the errors that a passing calibration may find, it must stay below the stand-in for no calibration.
@@ -129,7 +128,8 @@ class Calibrated:
         yield from self._apply(name, stand_in, STAND_IN, need, separately=bool(record.certificate))
 
     def _read_size(self, record: InstrumentCalibration, typed: str | None) -> Size | None:
-        full_scale = record.full_scale.value if record.full_scale else None
+        """A reference standard has a full scale of its own, which no record states."""
+        full_scale = record.full_scale.value if record.full_scale and record.certificate else None
         if size := read_size(typed, record.channel.dimension, full_scale):
             return size
         loads = self._calculation.loads.values() if self._calculation else ()

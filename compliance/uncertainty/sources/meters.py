@@ -25,7 +25,7 @@ from compliance.uncertainty.sources.readings import Readings
 COUNTED = ("sample_time", "fuel_time", "pump_revolutions")
 # The CVS's own calibration speaks for these.
 OF_THE_CVS = (*FLOW_CHANNELS, "pump_displacement")
-_OF_THE_DRYER = {
+_OF_THE_DRYER: dict[tuple[str | int, ...], str] = {
     ("method", "dryer_dewpoint"): "dryer_outlet_dewpoint",
     ("method", "dryer_pressure"): "dryer_outlet_pressure",
 }
@@ -38,9 +38,9 @@ _READ_AS = {
     "work": "torque",
     "dryer_outlet_dewpoint": "chiller_temperature",
     "pm_volume": "pm_flow",
-    "ambient_temperature": "intake_temperature",
 }
 _ALSO_FROM_SPEED = ("power", "work")
+_LABELS = dict.fromkeys(WEIGHINGS, "filter mass") | {"pm_volume": "PM sample volume"}
 
 
 def group_by_instrument(values: Iterable[Value]) -> dict[str, list[Value]]:
@@ -48,7 +48,7 @@ def group_by_instrument(values: Iterable[Value]) -> dict[str, list[Value]]:
     groups: dict[str, list[Value]] = {}
     for value in values:
         of_the_map = "speed" if value.origin is Origin.MEASURED and value.unit == CHANNELS["speed"].unit else ""
-        channel = (value.channel or _OF_THE_DRYER.get(value.key[:2]) or of_the_map).removesuffix(BACKGROUND)  # type: ignore[arg-type]
+        channel = (value.channel or _OF_THE_DRYER.get(value.key[:2]) or of_the_map).removesuffix(BACKGROUND)
         if channel:
             groups.setdefault(_SAME_INSTRUMENT.get(channel, channel), []).append(value)
     return groups
@@ -67,11 +67,11 @@ def list_meter_causes(case: EmissionCase, channel: str, values: Sequence[Value])
     uses = find_uses(case, channel, *(WEIGHINGS if channel in WEIGHINGS else [_READ_AS.get(channel, channel)]))
     if channel in OF_THE_CVS or (channel in COUNTED and not uses):
         return
-    yield from _list_by_range(case, Readings(CHANNELS[channel], values), uses)
-    if channel in _ALSO_FROM_SPEED and any(use.channel == "torque" for use in uses):
+    readings = Readings(CHANNELS[channel], values)
+    yield from _list_by_range(case, readings, uses)
+    if channel in _ALSO_FROM_SPEED and not find_uses(case, channel):
         speed = find_uses(case, "speed")
-        unnamed = _derive(Readings(CHANNELS[channel], values), "speed", [])
-        yield from _list_by_range(case, Readings(CHANNELS[channel], values) if speed else unnamed, speed)
+        yield from _list_by_range(case, readings if speed else _derive(readings, "speed", speed), speed)
 
 
 def _list_by_range(case: EmissionCase, readings: Readings, uses: list[InstrumentUse]) -> Iterator[Cause]:
@@ -79,13 +79,15 @@ def _list_by_range(case: EmissionCase, readings: Readings, uses: list[Instrument
     settings = [use.setting for use in ranges_used(case.record, case.calculation, gas)] if gas else []
     spans = {one.range and one.range.value: one.span_gas.value for one in settings if one.span_gas}
     if not uses:
-        yield from Calibrated(case, readings, span=max(spans.values(), default=None)).list_causes()
+        yield from Calibrated(
+            case, readings, label=_LABELS.get(readings.channel.name, ""), span=max(spans.values(), default=None)
+        ).list_causes()
         return
     if uses[0].channel != readings.channel.name:
         readings = _derive(readings, uses[0].channel, uses)
     ranges = [(use.full_scale, [result.label for result in use.readings]) for use in uses]
     for use, on_it in zip(uses, readings.split(ranges), strict=True):
-        label = readings.channel.label
+        label = _LABELS.get(readings.channel.name, readings.channel.label)
         if use.full_scale and len(uses) > 1:
             label += f", {amount(use.full_scale, readings.channel.unit)} range"
         own = [

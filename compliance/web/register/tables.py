@@ -148,7 +148,7 @@ _KNOWN = (
         "The batches of test fuel, each with its certificate of analysis.",
         noun="batch",
         columns=("type", "specification", "certificate"),
-        asked=("type", "specification", "certificate", "h_c", "o_c", "density", *_IN_USE),
+        asked=("type", "specification", "certificate", "h_c", "h_c_uncertainty", "o_c", "density", *_IN_USE),
     ),
     Table(
         "people",

@@ -20,7 +20,7 @@ UNKNOWN = 0.5
 
 
 def estimate_uncertainties(case: AnyCase) -> Uncertainties:
-    """Ask through `case.remembered`: it calculates the record again for each source."""
+    """Ask through `case.remembered`: it runs the record's steps again for each source."""
     if case.record.kind not in ESTIMATES:
         return Uncertainties()
     estimate, names = ESTIMATES[case.record.kind]

@@ -69,11 +69,10 @@ def list_factor_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[
 
 def list_filter_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[Cause]:
     """What the reference filters gained or lost, the sample filters may have too, and the background's apart."""
-    name, channel, particulate = "reference filters", CHANNELS["pm_mass"], case.record.particulate
-    weighings = (weighing for weighing in (particulate.tare, particulate.gross) if weighing)
-    changes = [change.value for weighing in weighings for change in weighing.reference_changes]
+    name, channel, gross = "reference filters", CHANNELS["pm_mass"], case.record.particulate.gross
+    changes = [change.value for change in gross.reference_changes] if gross else []
     means = (result.interval.value("reference_filter_change") for result in case.calculation.intervals)
-    changes += [mean.number for mean in means if mean.known]
+    changes = changes or [mean.number for mean in means if mean.known]
     if changes:
         size = 1e-6 * root_mean_square(changes)
         source = describe_amount("", name, size, channel, "their changes of mass")

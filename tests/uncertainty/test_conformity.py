@@ -7,6 +7,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from compliance.checking.discovery import installed_checks
 from compliance.equations.results import rounded
 from compliance.findings import Finding, Status
 from compliance.quantities.values import Need, Origin, Value, declared
@@ -64,7 +65,8 @@ def test_no_statement_rests_on_a_stand_in_or_on_an_open_finding():
 
 def evaluate(example, test, **lab_keys):
     Draft(example.folder / "lab.toml").set(**lab_keys)
-    return test.evaluation_by("standard", "guard_band")
+    of_calibrations = (check.id for check in installed_checks().checks if "emission-test" not in check.kinds)
+    return test.evaluation_by("standard", "guard_band", *of_calibrations)
 
 
 def outcomes(evaluation):
@@ -72,7 +74,7 @@ def outcomes(evaluation):
 
 
 def test_a_guard_band_stands_beside_the_verdict_and_leaves_the_standard_met(example, passing):
-    measured = passing.evaluate().json["results"]["hc_nox"]["value"]
+    measured = passing.evaluation_by().calculation.results["hc_nox"].number
     # This factor puts the result on its standard of 13.6 g/kWh, so that any uncertainty of over 0.4 % reaches past it.
     passing.set(deterioration={"hc_nox": 13.6 / measured})
     assert not any(name.startswith("guard_band") for name in outcomes(evaluate(example, passing)))
@@ -97,7 +99,7 @@ def test_an_incomplete_budget_never_clears_a_guard_band(example, passing):
     book = openpyxl.load_workbook(io.BytesIO(workbook(stated, Imprint.new())))
     rows = {row[0]: row for row in book["Uncertainty"].values}
     assert rows["co, final and unrounded"][5:] == ("incomplete", "incomplete budget")
-    assert "GAS-102" in rows["Lacking"][1]
+    assert any(kind == "Lacking" and "GAS-102" in words for kind, words in book["Not in the budget"].values)
     assert any(row[4] == "GAS-102" and row[9] == "a stand-in" for row in book["Budget"].values)
 
     page = text_of(Client.of(example.folder).get("/uncertainty/tests/T-101/record.toml"))

@@ -10,7 +10,16 @@ from compliance.reports.views.uncertainty import list_not_stated, write_statemen
 def list_uncertainty_sheets(evaluation: Evaluation) -> dict[str, Iterable[Row]]:
     if not evaluation.uncertainties.results:
         return {}
-    return {"Uncertainty": _uncertainty_rows(evaluation), "Budget": _budget_rows(evaluation)}
+    scope = [
+        ("What is", "Item"),
+        *(("Lacking", need) for need in list_not_stated(evaluation)),
+        *(("Left out", phrase) for phrase in evaluation.uncertainties.left_out),
+    ]
+    return {
+        "Uncertainty": _uncertainty_rows(evaluation),
+        "Budget": _budget_rows(evaluation),
+        "Not in the budget": scope,
+    }
 
 
 def _uncertainty_rows(evaluation: Evaluation) -> Iterator[Row]:
@@ -25,8 +34,6 @@ def _uncertainty_rows(evaluation: Evaluation) -> Iterator[Row]:
     for name, number, one, statement in rows:
         state = "complete" if one.complete else "incomplete"
         yield name, number, one.expanded, one.unit, one.coverage_factor, state, statement
-    yield from (("Lacking", need) for need in list_not_stated(evaluation))
-    yield from (("Left out", phrase) for phrase in uncertainties.left_out)
 
 
 def _budget_rows(evaluation: Evaluation) -> Iterator[Row]:

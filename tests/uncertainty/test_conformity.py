@@ -75,8 +75,8 @@ def outcomes(evaluation):
 
 def test_a_guard_band_stands_beside_the_verdict_and_leaves_the_standard_met(example, passing):
     measured = passing.evaluation_by().calculation.results["hc_nox"].number
-    # This factor puts the result on its standard of 13.6 g/kWh, so that any uncertainty of over 0.4 % reaches past it.
-    passing.set(deterioration={"hc_nox": 13.6 / measured})
+    # This factor puts the result on its standard of 12.1 g/kWh, so that any uncertainty of over 0.5 % reaches past it.
+    passing.set(deterioration={"hc_nox": 12.1 / measured})
     assert not any(name.startswith("guard_band") for name in outcomes(evaluate(example, passing)))
 
     evaluation = evaluate(example, passing, policy={"guard_band": 1})

@@ -74,7 +74,7 @@ def test_it_shows_in_check_and_rules(site, run, lab):
 def test_it_shows_in_the_report_and_verify_names_it_once_it_is_gone(site, run, lab, tmp_path):
     site.install()
     report = tmp_path / "report.pdf"
-    assert run("report", lab.propane(notes="Witnessed.").path, "-o", report).exit_code == 0
+    assert run("report", lab.propane(notes="Witnessed.").path, "-o", report, "--full").exit_code == 0
     pages = "".join("".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert ("own.notes" in pages, "packagelab-checks1.0" in pages) == (True, True)
     assert run("verify", report).exit_code == 0

@@ -65,7 +65,7 @@ def describe_analyzers(case: EmissionCase, findings: Sequence[Finding]) -> Itera
     if not uses:
         return
     is_of_results = Trait.PART_1065 in calculation.traits
-    headings = [
+    headings: list[str | Cell] = [
         *("Analyzer", *number_headings("Range", "Span gas"), "Cylinder"),
         *(Cell(heading(title).texts, "right", is_heading=True) for title in RESPONSES.values()),
         *number_headings("Drift of result" if is_of_results else "Drift", "Limit", "Outcome"),
@@ -129,7 +129,7 @@ def _tabulate_correction(calculation: EmissionCalculation, findings: Sequence[Fi
         judged = cell(name_quantity(finding) if finding else "")
         rows.append([heading(join_stated(RESULT_LABELS[name], before.unit)), *results, judged, *fill_outcome(finding)])
     if rows:
-        titles = ["Correction for drift", *number_headings("Before", "After"), "What is judged"]
+        titles: list[str | Cell] = ["Correction for drift", *number_headings("Before", "After"), "What is judged"]
         yield table([*titles, *number_headings("Change", "Limit", "Outcome")], rows, "small")
 
 

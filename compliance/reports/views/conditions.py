@@ -93,7 +93,7 @@ def describe_conditions(case: Case[EmissionTest, EmissionCalculation], findings:
     others = [finding for finding in concerned if not _name_condition(case, finding)]
     has_only_means = recorded and not any(result.interval.logs for result in case.calculation.intervals)
     note = f"With no log, a minimum and a maximum are those of the {case.calculation.noun}s' means."
-    headings = ["Condition", *number_headings("Minimum", "Mean", "Maximum", "Limit", "Outcome")]
+    headings: list[str | Cell] = ["Condition", *number_headings("Minimum", "Mean", "Maximum", "Limit", "Outcome")]
     return section(
         "Conditions",
         table(headings, body, "small"),

@@ -67,7 +67,10 @@ def describe_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Section]:
     titles = [f"{capital(column[0].channel)}, {CHANNELS[column[0].channel].unit}" for column in held]
     subtitles = [band(title, css_class="number") for title in ("Set", "Min.", "Mean", "Max.", "Limit", "Outcome")]
     rows = ([name, *speed, *load] for name, speed, load in zip(names, *map(_fill_column, held), strict=True))
-    headings = ["", *(Cell(heading(title).texts, "centre", is_heading=True, span=6) for title in titles)]
+    headings: list[str | Cell] = [
+        "",
+        *(Cell(heading(title).texts, "centre", is_heading=True, span=6) for title in titles),
+    ]
     findings = [finding for one in every for finding in one.findings]
     spared = (f"{capital(finding.subject)}: {finding.message}" for finding in findings if _is_spared(finding))
     notes = explain(findings, "" if any(one.extremes for one in every) else "The data hold only means.", *spared)
@@ -96,6 +99,6 @@ def _fill_column(column: Sequence[Held]) -> Iterator[list[Cell]]:
         outcomes = (badge(finding.status) for finding in one.findings)
         yield [
             cell(traced(write(one.target.number), one.target) if one.target else DASH, css_class="number apart"),
-            *map(number_cell, (lowest, traced(write(one.mean.number), one.mean), highest)),
+            *(number_cell(lowest), number_cell(traced(write(one.mean.number), one.mean)), number_cell(highest)),
             *(number_cell(*separated(lines, BREAK) or [DASH]) for lines in (limits, outcomes)),
         ]

@@ -13,7 +13,6 @@ from compliance.quantities.channels import CHANNELS, HUMIDITY_FORMS
 from compliance.quantities.values import Origin, Source, Value
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.views.elements import (
-    band,
     cell,
     heading,
     join_stated,
@@ -21,6 +20,7 @@ from compliance.reports.views.elements import (
     number_headings,
     quiet,
     section,
+    subhead,
     table,
     traced,
 )
@@ -89,7 +89,7 @@ def describe_conditions(case: Case[EmissionTest, EmissionCalculation], findings:
                     amount(constant.value, CHANNELS[name].unit), quiet(", declared"), css_class="centre", span=3
                 )
                 rows[group].append([heading(capital(CHANNELS[name].label)), typed, *UNJUDGED])
-    body = [row for group in rows if rows[group] for row in ([band(group, 6)], *rows[group])]
+    body = [row for group in rows if rows[group] for row in ([subhead(group, 6)], *rows[group])]
     others = [finding for finding in concerned if not _name_condition(case, finding)]
     has_only_means = recorded and not any(result.interval.logs for result in case.calculation.intervals)
     note = f"With no log, a minimum and a maximum are those of the {case.calculation.noun}s' means."

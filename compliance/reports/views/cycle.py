@@ -109,7 +109,7 @@ def _describe_statistics(
 
 
 def _widen(text: str) -> Cell:
-    return cell(text, css_class="right", span=3)
+    return cell(text, css_class="centre", span=3)
 
 
 def _count_points(run: Regression) -> str:
@@ -129,4 +129,4 @@ def _compare_work(calculation: EmissionCalculation, run: Regression | None) -> C
         return _widen(DASH)
     work, reference = phase["work_kwh"], phase.get("work_reference")
     asked = traced(significant(reference), reference) if reference else figure(run.reference_work)
-    return cell(traced(significant(work), work), " kWh; the reference's is ", asked, " kWh", css_class="right", span=3)
+    return cell(traced(significant(work), work), " kWh; the reference's is ", asked, " kWh", css_class="centre", span=3)

@@ -78,9 +78,9 @@ def heading(text: str) -> Cell:
     return Cell(texts(text), is_heading=True)
 
 
-def band(title: str, span: int = 1, css_class: str = "") -> Cell:
+def subhead(title: str, span: int = 1, css_class: str = "") -> Cell:
     """A shaded heading inside a table."""
-    return Cell(texts(title), f"band {css_class}".strip(), is_heading=True, span=span)
+    return Cell(texts(title), f"subhead {css_class}".strip(), is_heading=True, span=span)
 
 
 def number_headings(*titles: str) -> list[Cell]:

@@ -43,7 +43,7 @@ def describe_analysis(fuel: Fuel, findings: Sequence[Finding]) -> Iterator[Secti
             headings: list[str | Cell] = ["Property", *number_headings("Value", "Limit")]
             analysis = table(2 * headings, ([*left, *right] for left, right in pairs), "small")
             remark = join_stated(_name_batch(fuel), finding.citation)
-            yield section("Analysis of the fuel", analysis, remark=remark, css_class="fuel together")
+            yield section("Analysis of the fuel", analysis, remark=remark, css_class="fuel")
 
 
 def _name_batch(fuel: Fuel) -> str:

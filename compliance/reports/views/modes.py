@@ -14,13 +14,13 @@ from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.headline import MODE_LABELS
 from compliance.reports.views.elements import (
     DASH,
-    band,
     cell,
     heading,
     join_stated,
     number_cell,
     section,
     significant,
+    subhead,
     table,
     traced,
 )
@@ -73,7 +73,7 @@ def describe_modes(test: EmissionTest, calculation: EmissionCalculation) -> Iter
 def _tabulate(test: EmissionTest, calculation: EmissionCalculation, modes: Sequence[IntervalResult]) -> Table:
     groups = _group_rows(test, calculation, modes)
     width, headings = len(modes) + 1, head_columns(calculation.noun, modes)
-    blocks = [[[band(title, width)], *rows] for title, rows in groups.items() if rows]
+    blocks = [[[subhead(title, width)], *rows] for title, rows in groups.items() if rows]
     if len(modes) > MOST_IN_A_HALF:
         return table(headings, chain(*blocks), "modes fixed small")
     halves = (([*chain(*blocks[:count])], [*chain(*blocks[count:])]) for count in range(1, len(blocks) + 1))

@@ -15,13 +15,13 @@ from compliance.reports.views.elements import (
     BREAK,
     DASH,
     badge,
-    band,
     cell,
     heading,
     number_cell,
     section,
     separated,
     shorten,
+    subhead,
     table,
     traced,
 )
@@ -65,7 +65,7 @@ def describe_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Section]:
         return
     names = (heading(shorten(one.mode, LONGEST_NAME)) for one in held[0])
     titles = [f"{capital(column[0].channel)}, {CHANNELS[column[0].channel].unit}" for column in held]
-    subtitles = [band(title, css_class="number") for title in ("Set", "Min.", "Mean", "Max.", "Limit", "Outcome")]
+    subtitles = [subhead(title, css_class="number") for title in ("Set", "Min.", "Mean", "Max.", "Limit", "Outcome")]
     rows = ([name, *speed, *load] for name, speed, load in zip(names, *map(_fill_column, held), strict=True))
     headings: list[str | Cell] = [
         "",
@@ -74,7 +74,9 @@ def describe_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Section]:
     findings = [finding for one in every for finding in one.findings]
     spared = (f"{capital(finding.subject)}: {finding.message}" for finding in findings if _is_spared(finding))
     notes = explain(findings, "" if any(one.extremes for one in every) else "The data hold only means.", *spared)
-    yield section("", table(headings, [[band("Mode"), *2 * subtitles], *rows], "small"), *notes, css_class="together")
+    yield section(
+        "", table(headings, [[subhead("Mode"), *2 * subtitles], *rows], "small"), *notes, css_class="together"
+    )
 
 
 def _is_spared(finding: Finding) -> bool:

@@ -9,7 +9,7 @@ from compliance.evaluation.family.application import FINDING, AnsweredItem, Stat
 from compliance.findings import Finding, Status
 from compliance.findings.finding import passed
 
-ANSWER = "Answer each item with text or attachments. If one applies only in some cases, not_applicable may say why not."
+ANSWER = "Answer each item with text or attachments or, if it applies only in some cases, say why it does not."
 MEND = "Complete the records, or correct the answer."
 OUTCOMES = {
     State.RECORDS: "The records answer this.",
@@ -32,7 +32,7 @@ def check_application(case: FamilyCase) -> Iterator[Finding]:
 
 def _ask_for(answered: AnsweredItem) -> Finding:
     item = answered.item
-    message = f"{item.label}: outstanding. {answered.problem or item.guidance}"
+    message = f"{item.label}: outstanding. {' '.join(answered.lacks)}"
     finding = Finding(FINDING, Status.MISSING, item.name, message, answered.citation, action=MEND)
     if any(gap.takes_words for gap in answered.gaps):
         mark = ", if it applies" if item.only_if else ""

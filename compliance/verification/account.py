@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from compliance.base.wording import counted, listed, utc_minute
+from compliance.evaluation.family.application import fold_items
 from compliance.findings import Finding, Status
 from compliance.records.dates import parse_iso
 from compliance.reports.evidence.release import product_version
@@ -87,7 +88,7 @@ def _list_passages(verification: Verification) -> Iterator[Passage]:
     yield Passage("Numbers that this release gives otherwise", tuple(_describe_explained(verification)))
     yield Passage("Findings that today's checks change", tuple(_describe_changes(verification)), is_a_list=True)
     new = verification.new_findings
-    objections = tuple(replace(one, basis=(), suites=()) for one in new if one.status is not Status.PASS)
+    objections = tuple(replace(one, basis=(), suites=()) for one in fold_items(new) if one.status is not Status.PASS)
     yield Passage("Findings that the signing release lacked, with today's outcome", findings=objections)
     if passed := dict.fromkeys(finding.id for finding in new if finding.status is Status.PASS):
         yield Passage("New findings that pass", (Statement(listed(passed)),))

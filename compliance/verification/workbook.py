@@ -2,6 +2,7 @@
 
 import zipfile
 from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import version
 from io import BytesIO
 
@@ -26,7 +27,11 @@ def confirm_workbook(verification: Verification, evidence: Evidence, evaluation:
     manifest = evidence.manifest
     if is_this_build(verification, manifest) and manifest.renderer.get("xlsxwriter") == version("xlsxwriter"):
         verification.contradictions.append("The embedded workbook is not the one that the inputs give.")
-    elif not (parts and embedded and expected and _read_application(embedded) == _read_application(expected)):
+        return
+    # The sheet states the verdict too, which the checks that were added since had no part in.
+    known = tuple(finding for finding in evaluation.findings if finding not in verification.new_findings)
+    expected = make_attached_workbook(replace(evaluation, findings=known), manifest.report)
+    if not (parts and embedded and expected and _read_application(embedded) == _read_application(expected)):
         verification.doubts.append("The embedded workbook cannot be confirmed here. Use the figures on the pages.")
 
 

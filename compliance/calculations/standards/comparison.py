@@ -60,6 +60,11 @@ class Comparison:
         return all(adjustment.known for adjustment in self.adjustments)
 
     @property
+    def after_regeneration(self) -> Value:
+        """`measured` with the adjustments for regeneration, and not yet deteriorated."""
+        return _adjust(self.standard.pollutant, self.measured, list(self.adjustments))
+
+    @property
     def deteriorated(self) -> bool:
         """Whether every factor that is needed was applied."""
         return all(factor.known for factor in self.factors)

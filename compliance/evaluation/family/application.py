@@ -9,10 +9,11 @@ from typing import Any
 
 from compliance.base.bundle import beside, digest_of
 from compliance.base.errors import InputError, suggest
-from compliance.base.wording import listed, quoted
+from compliance.base.wording import counted, listed, quoted
 from compliance.calculations.common.inputs import Inputs
 from compliance.evaluation.family.exhibits import UNANSWERED, FamilyTests, Gap, find_gaps
 from compliance.evaluation.family.members import TestCase
+from compliance.findings import Finding, Status
 from compliance.formats.decoding import decode
 from compliance.records.kinds.family import Answer, Family
 from compliance.records.words import says_nothing, strip_punctuation
@@ -76,6 +77,10 @@ class AnsweredItem:
         """What is lacking, if that is not simply the answer."""
         return " ".join(gap.problem for gap in self.gaps if gap.problem)
 
+    @property
+    def lacks(self) -> list[str]:
+        return [gap.problem or self.item.guidance for gap in self.gaps]
+
     def to_json(self) -> dict[str, Any]:
         return {
             "name": self.item.name,
@@ -85,7 +90,7 @@ class AnsweredItem:
             "text": "\n\n".join(self.texts),
             "attachments": [{"file": one.name, "sha256": one.digest} for one in self.attachments],
             "reason": self.reason,
-            "lacks": [gap.problem or self.item.asks for gap in self.gaps],
+            "lacks": self.lacks,
         }
 
 
@@ -94,6 +99,17 @@ def tally(items: Sequence[AnsweredItem]) -> str:
     counts = Counter(answered.state for answered in items)
     words = {state: state.words for state in State} | {State.NOT_APPLICABLE: "not applicable"}
     return f"{len(items)} items: {', '.join(f'{counts[state]} {words[state]}' for state in State if counts[state])}"
+
+
+def fold_items(findings: Sequence[Finding]) -> list[Finding]:
+    """The findings, with those on outstanding items as one."""
+    outstanding = [finding for finding in findings if finding.id == FINDING and finding.status is Status.MISSING]
+    others = [finding for finding in findings if finding not in outstanding]
+    if not outstanding:
+        return others
+    message = f"The application lacks {counted(len(outstanding), 'item')}."
+    section = outstanding[0].citation.partition("(")[0]
+    return [*others, Finding(FINDING, Status.MISSING, "its items", message, section)]
 
 
 def answer_items(inputs: Inputs[Family], tests: FamilyTests) -> tuple[AnsweredItem, ...]:

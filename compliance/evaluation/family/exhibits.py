@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from compliance.base.wording import listed
 from compliance.evaluation.family.members import TRANSIENT, Member, TestCase, Validity, kind_of_cycle
-from compliance.findings import Finding, Status
+from compliance.findings import Status
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.family import Family
 from compliance.records.names import find_listed_name
@@ -77,11 +77,6 @@ def _of_service(tests: FamilyTests) -> Iterator[Gap]:
             yield Gap(f"{member.id} has no engine hours.", add='[engine]\nhours = "… h"', add_to=member.id)
     if any(says_nothing(test.record.preparation.service_accumulation) for test in tests.emission_data.values()):
         yield UNANSWERED
-
-
-def find_fuel_analysis(member: Member) -> Finding | None:
-    """The finding that holds a test fuel's properties against their limits."""
-    return next((one for one in member.evaluation.findings if one.id == "fuel.analysis" and one.evidence), None)
 
 
 def _of_fuel(tests: FamilyTests) -> Iterator[Gap]:

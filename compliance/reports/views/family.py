@@ -13,16 +13,24 @@ from compliance.reports.views.elements import DASH
 from compliance.reports.views.instruments import ListedCalibration, list_instruments
 from compliance.reports.views.model import Result
 
+DRIFT_FINDINGS = ("analyzer.drift",)
+CYCLE_FINDINGS = ("cycle.regression", "cycle.work", "mode.speed", "mode.load")
+
 
 @dataclass(frozen=True)
 class ApplicationEntry:
     """One pollutant of one test, with the digits that an application gives."""
 
     test: str
+    cycle: str
     pollutant: str
     measured: str
     """Before deterioration, with one decimal more than the final result."""
     regeneration: str
+    adjustment: str
+    """The same factors, with one decimal more than `measured`."""
+    adjusted: str
+    """After the adjustment for regeneration, with the same decimals."""
     factor: str
     final: str
     limit: str
@@ -53,15 +61,22 @@ def entries(calculation: FamilyCalculation) -> list[ApplicationEntry]:
 
 def _make_entry(calculation: FamilyCalculation, member: Member, comparison: Comparison) -> ApplicationEntry:
     standard, unit = comparison.standard, comparison.measured.unit
-    measured = final = DASH
+    decimals = max(comparison.decimals, 0) + 1
+    adjustments = (f"{one.number:+z.{decimals + 1}f}" if one.known else "missing" for one in comparison.adjustments)
+    measured = adjusted = final = DASH
     if comparison.final.known:
-        measured = f"{round_decimal(comparison.measured.number, max(comparison.decimals, 0) + 1):f}"
+        measured = f"{round_decimal(comparison.measured.number, decimals):f}"
+        if comparison.adjusted:
+            adjusted = f"{round_decimal(comparison.after_regeneration.number, decimals):f}"
         final = f"{comparison.rounded:f}"
     return ApplicationEntry(
         test=member.id,
+        cycle=calculation.restated[member].record.cycle,
         pollutant=RESULT_LABELS[standard.pollutant],
         measured=measured if unit == standard.unit else f"{measured} {unit}",
         regeneration=comparison.adjustment_text,
+        adjustment=", ".join(adjustments) or "none",
+        adjusted=adjusted,
         factor=calculation.factor_text(comparison),
         final=final,
         limit=f"{standard.limit:f}",
@@ -95,6 +110,10 @@ def list_remarks(member: Member) -> list[Finding]:
         finding for finding in select_conduct_findings(member.evaluation.findings) if finding.status is not Status.PASS
     ]
     return sorted(remarks, key=lambda finding: finding.status.rank)
+
+
+def select_findings(member: Member, prefixes: tuple[str, ...]) -> list[Finding]:
+    return [finding for finding in member.evaluation.findings if any(map(finding.is_under, prefixes))]
 
 
 def list_calibrations_used(calculation: FamilyCalculation) -> list[CalibrationUse]:

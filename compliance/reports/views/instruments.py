@@ -14,15 +14,10 @@ from compliance.records.kinds.analyzer_check import AnalyzerCheck
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
 from compliance.records.lab import Instrument, Lab
 from compliance.reports.views.elements import (
-    BREAK,
     DASH,
     NOT_STATED,
-    badge,
-    cell,
-    quiet,
     stated,
 )
-from compliance.reports.views.model import Cell, Text
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 
@@ -125,17 +120,3 @@ def _describe_traceability(record: Calibration) -> str:
         clauses = [f"{label} {value}" if value else f"{label}: {NOT_STATED}" for label, value in particulars.items()]
         sentences.append("; ".join([standard.name or f"Reference: {NOT_STATED}", *clauses]))
     return ". ".join(sentences) or NOT_STATED
-
-
-def fill_calibration_cells(calibration: ListedCalibration) -> list[Cell]:
-    """The cells for a calibration's record, date, due date, state and traceability."""
-    state = [badge(calibration.status)]
-    if calibration.is_declared:
-        state += [BREAK, quiet("as declared")]
-    return [
-        cell(Text(calibration.id, record=calibration.file), BREAK, quiet(calibration.kind)),
-        cell(calibration.date),
-        cell(str(calibration.due or DASH)),
-        cell(*state),
-        cell(calibration.traceability),
-    ]

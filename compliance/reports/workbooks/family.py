@@ -1,6 +1,6 @@
 """The sheets of a family's workbook: the figures to enter in the application, and what they rest on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.result import Evaluation
@@ -8,11 +8,30 @@ from compliance.findings.finding import Verdict
 from compliance.formats.sheet_writer import Row
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.family import Family
-from compliance.reports.views.elements import NOT_STATED
-from compliance.reports.views.family import entries, list_calibrations_used, list_remarks, list_results
+from compliance.reports.views import family_listings as listings
+from compliance.reports.views.family import (
+    CYCLE_FINDINGS,
+    DRIFT_FINDINGS,
+    entries,
+    list_calibrations_used,
+    list_remarks,
+    list_results,
+    select_findings,
+)
+from compliance.reports.views.regeneration import list_regeneration_rows
 
 NO_UPLOAD = "These figures are to be typed into the application. The workbook is not in EPA's upload format."
 SECONDS_IN_AN_HOUR = 3600
+LISTINGS: dict[str, Callable[[FamilyCalculation], Iterable[listings.Listed]]] = {
+    "Configurations": listings.list_configurations,
+    "Engines": listings.list_engines,
+    "Procedures": listings.list_procedures,
+    "Equipment": listings.list_equipment,
+    "Service": listings.list_service,
+    "Fuels": listings.list_fuels,
+    "Standards": listings.list_standards,
+    "Greenhouse gases": listings.list_greenhouse_gases,
+}
 
 
 def list_family_sheets(
@@ -21,11 +40,16 @@ def list_family_sheets(
     return {
         "Application": _application_rows(evaluation, calculation),
         "Family": _family_rows(family, calculation),
+        **({"Items": _item_rows(calculation)} if calculation.application else {}),
+        **{title: _listed_rows(rows) for title, listing in LISTINGS.items() if (rows := list(listing(calculation)))},
+        "Before and after": _before_and_after_rows(calculation),
         "Tests": _test_rows(calculation),
+        "Drift and cycle": _validation_rows(calculation),
         "Results": _result_rows(calculation),
         "Modes": _mode_rows(calculation),
         "Durability": _durability_rows(calculation),
         "Factors": _factor_rows(calculation),
+        **({"Regeneration": list_regeneration_rows(calculation)} if calculation.regeneration else {}),
         "Calibrations": _calibration_rows(calculation),
     }
 
@@ -55,8 +79,43 @@ def _family_rows(family: Family, calculation: FamilyCalculation) -> Iterator[Row
         "Basis of declared factors": family.deterioration_basis,
         "Form": NO_UPLOAD,
     }
-    for item, statement in statements.items():
-        yield item, statement or NOT_STATED
+    yield from ((item, statement) for item, statement in statements.items() if statement)
+
+
+def _item_rows(calculation: FamilyCalculation) -> Iterator[Row]:
+    yield (
+        "Paragraph",
+        "Item",
+        "State",
+        "The manufacturer's text",
+        "Attachments",
+        "SHA-256",
+        "Reason, or what is lacking",
+    )
+    for answered in calculation.application:
+        files = ("\n".join(getattr(one, fact) for one in answered.attachments) for fact in ("name", "digest"))
+        remark = answered.reason or " ".join(answered.lacks)
+        yield answered.citation, answered.item.title, answered.state.words, "\n".join(answered.texts), *files, remark
+
+
+def _listed_rows(rows: Sequence[listings.Listed]) -> Iterator[Row]:
+    yield tuple(rows[0])
+    yield from (tuple(row.values()) for row in rows)
+
+
+def _before_and_after_rows(calculation: FamilyCalculation) -> Iterator[Row]:
+    figures = ("Measured", "Regeneration factor", "After it", "Deterioration factor", "Certification level", "Limit")
+    yield "Test", "Cycle", "Pollutant", *figures, "Unit"
+    for entry in entries(calculation):
+        numbers = (entry.measured, entry.adjustment, entry.adjusted, entry.factor, entry.final, entry.limit)
+        yield entry.test, entry.cycle, entry.pollutant, *numbers, entry.unit
+
+
+def _validation_rows(calculation: FamilyCalculation) -> Iterator[Row]:
+    yield "Test", "Finding", "Subject", "Value", "Unit", "Limit", "Outcome"
+    for member in calculation.members:
+        for one in select_findings(member, (*DRIFT_FINDINGS, *CYCLE_FINDINGS)):
+            yield member.id, one.id, one.subject, one.value, one.unit, one.limit_text, one.status
 
 
 def _test_rows(calculation: FamilyCalculation) -> Iterator[Row]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from io import BytesIO
+from itertools import zip_longest
 from typing import Any
 
 from compliance.base.wording import printable
@@ -62,7 +63,7 @@ def _write_sheet(book: Any, name: str, rows: list[Row]) -> None:
             elif cell is not None and str(cell):
                 write_text(sheet, row_index, column_index, str(cell), text if row_index else head)
     lengths = [[12 if isinstance(cell, float) else len(str(cell or "")) for cell in row] for row in rows]
-    for column_index, column in enumerate(zip(*lengths, strict=True)):
+    for column_index, column in enumerate(zip_longest(*lengths, fillvalue=0)):
         sheet.set_column(column_index, column_index, min(max(column) + 4, WIDEST_COLUMN))
     # Not every program makes a row as high as its wrapped text.
     for row_index, row_lengths in enumerate(lengths):

@@ -8,7 +8,7 @@ from typing import Any
 from compliance.actions.lab_reading import read_content
 from compliance.actions.open_lab import LabView
 from compliance.actions.saving import Edit, save_files
-from compliance.base.bundle import digest_of
+from compliance.base.bundle import beside, digest_of
 from compliance.evaluation.load import read_record
 from compliance.importing.filing import choose_folder
 from compliance.importing.record_text import write_keys
@@ -127,18 +127,25 @@ def _read_engine(view: LabView, test: RecordSummary) -> Mapping[str, Any]:
     return engine if isinstance(engine, dict) else {}
 
 
-def save_new(lab: Path, keys: dict[str, Any], by: str) -> str:
-    """Returns the record's name."""
+def save_new(lab: Path, keys: dict[str, Any], files: Mapping[str, bytes], by: str) -> str:
+    """Returns the record's name. `files` are new attachments, by their names beside it."""
     name, content = f"{choose_folder(FAMILY, str(keys['id']))}/{RECORD_FILE}", write_keys(keys)
     read_record(name, content)
-    save_files(lab, [Edit(name, content)], by, "Put together from its tests.")
+    save_files(lab, [Edit(name, content), *_place_beside(name, files)], by, "Put together from its tests.")
     return name
 
 
-def save_changes(view: LabView, stored: RecordSummary, keys: dict[str, Any], by: str, reason: str) -> str:
+def save_changes(
+    view: LabView, stored: RecordSummary, keys: dict[str, Any], files: Mapping[str, bytes], by: str, reason: str
+) -> str:
     """Returns the record's name. Raises ConflictError if it has changed since the view."""
     content = read_content(view, stored.name)
     changed = change_keys(stored.name, content, Family, find_changes(dict(read_keys(view, stored)), keys))
     read_record(stored.name, changed)
-    save_files(view.folder, [Edit(stored.name, changed, digest_of(content))], by, reason=reason)
+    edits = [Edit(stored.name, changed, digest_of(content)), *_place_beside(stored.name, files)]
+    save_files(view.folder, edits, by, reason=reason)
     return stored.name
+
+
+def _place_beside(record: str, files: Mapping[str, bytes]) -> list[Edit]:
+    return [Edit(beside(record, name), content) for name, content in files.items()]

@@ -89,6 +89,8 @@ def _lead_to(file: str, lines: str, name: str | None) -> Iterator[Lead]:
         name, of = (other.name, f" of {other.label}") if other else (None, "")
     if name and lines.startswith("[corrective_action"):
         yield Lead(f"Open the corrective action{of}", url_for("decisions.corrective_action", name=name))
+    elif name and "[application]" in lines:
+        yield Lead("Answer the items of the application", url_for("families.edit", name=name, _anchor="application"))
     elif name:
         yield Lead(f"Fill in {_name_keys(_list_keys(lines))}{of}", url_for("entry.edit", name=name))
 

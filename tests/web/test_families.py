@@ -1,10 +1,12 @@
 """Putting a family together from its tests."""
 
 from datetime import date
+from io import BytesIO
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.reports.rendering import absent
 from tests.support.builders import Draft
 from tests.support.families import NAME, Family, judged
 from tests.support.typed import typed_in
@@ -102,3 +104,28 @@ def test_a_test_that_is_left_out_unexplained_keeps_the_family_from_passing(famil
     (saved,) = map(Draft, family.lab.folder.glob("families/*/record.toml"))
     assert judged(saved).status("family.unlisted") == "missing"
     assert "the family emission limit is 50.0." in text_of(page)
+
+
+def test_the_items_are_answered_in_words_and_with_files(lab):
+    family = Family(lab, application={"agent": "The general counsel."})
+    family.add(5.0)
+    family.path.with_name("label.pdf").write_bytes(b"An older drawing")
+    client = Client.of(lab.folder)
+    assert f"{EDIT}#application" in client.get("/records/family/record.toml").text
+    assert "(k) Emission control information label outstanding" in text_of(client.get(EDIT))
+
+    def answer(**more):
+        typed = {"application.label.upload": (BytesIO(b"A drawing"), "label.pdf"), "why": "The label is drawn."}
+        return send(client, EDIT, **typed, **{"application.import_ports.not_applicable": "Built in Ohio."}, **more)
+
+    refused = answer(**{"application.import_ports.text": "Seattle."})
+    assert (refused.status_code, absent(["but not both", "Choose label-2.pdf again"], text_of(refused))) == (422, [])
+    answer()
+    assert family.keys["application"] == {
+        "agent": "The general counsel.",
+        "label": {"attachments": ["label-2.pdf"]},
+        "import_ports": {"not_applicable": "Built in Ohio."},
+    }
+    assert family.path.with_name("label-2.pdf").read_bytes() == b"A drawing"
+    send(client, EDIT, why="It was the wrong one.", **{"application.label.attachments": []})
+    assert list(family.keys["application"]) == ["agent", "import_ports"]

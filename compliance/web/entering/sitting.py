@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
-from pathlib import PurePosixPath
 from typing import Any
 
 from werkzeug.datastructures import MultiDict
@@ -29,9 +28,7 @@ from compliance.records.fields import as_list
 from compliance.records.kinds import KINDS, MAP
 from compliance.records.kinds.analyzer_check import TABLES
 from compliance.records.lab import LAB_FILE
-from compliance.records.names import number_names
 from compliance.records.reading.document import entry_of, path_of
-from compliance.records.reading.form_files import may_be_a_record
 from compliance.records.reading.parse import read_document
 from compliance.records.summary import read_text_value
 from compliance.records.words import says_nothing
@@ -45,6 +42,7 @@ from compliance.web.access import visitor
 from compliance.web.entering.asks import Asks, is_key
 from compliance.web.field_parts import Input, Part
 from compliance.web.fields import Form
+from compliance.web.files import name_attachment
 from compliance.web.site import view
 
 Typed = MultiDict[str, str]
@@ -188,10 +186,7 @@ class Sitting(ABC):
         part = next((part for part in self._list_file_inputs() if part.name == field), None)
         if part is None:
             return
-        if may_be_a_record(upload.name, upload.content):
-            raise InputError(f"{upload.name} could be taken for a record, so it cannot be attached. Save it as a PDF.")
-        plain = PurePosixPath(re.sub(r"[^\w.+() -]", "-", upload.name).strip(". ")[-100:].lstrip(". "))
-        name = next(name for name in number_names(plain.stem, plain.suffix) if not self.is_taken(name))
+        name = name_attachment(upload, self.is_taken)
         self.drafts.attach(self.key, name, upload.content)
         self.typed.setlist(field, [*part.texts, name] if part.shape.items else [name])
 

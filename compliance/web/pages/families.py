@@ -1,5 +1,6 @@
 """Putting an engine family together from its tests."""
 
+import posixpath
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
@@ -15,6 +16,8 @@ from compliance.actions.typed_records import is_free, propose_ids
 from compliance.base.bundle import digest_of
 from compliance.base.errors import InputError
 from compliance.base.wording import as_typed
+from compliance.evaluation.family.application import AnsweredItem
+from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.importing.record_text import write_keys
 from compliance.lab.history.differences import find_differences
 from compliance.records.kinds import FAMILY
@@ -26,13 +29,14 @@ from compliance.records.words import fold_name, says_nothing
 from compliance.scaffolds.outlines import make_outline
 from compliance.scaffolds.request import Request, choose
 from compliance.web.access import needs, visitor
+from compliance.web.entering.answers import read_answers, with_answers
 from compliance.web.fields import Form
 from compliance.web.paging import Page
 from compliance.web.site import record_called, view
 
 pages = Blueprint("families", __name__)
-# The table of tests stands for the first three. The others are settled already, have their own pages, or name files.
-_NOT_ASKED = (*USES, "deviations", "kind", "name", "procedure", "void", "attachments", "sources")
+# The first four have their own parts of the form. The others are settled already, have their own pages, or name files.
+_NOT_ASKED = (*USES, "deviations", "application", "kind", "name", "procedure", "void", "attachments", "sources")
 
 
 @pages.route("/families/new", methods=["GET", "POST"])
@@ -71,23 +75,30 @@ def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: Record
     candidates = families.list_candidates(view(), keys)
     if posted:
         _read_uses(candidates)
-    values = {"procedure": outline.choice.procedure.name, **families.account_for(keys, candidates)}
+    application = outline.choice.procedure.standards.application
+    answers = read_answers(application.items if application else (), keys, _list_files_beside(stored))
+    values = {
+        "procedure": outline.choice.procedure.name,
+        **families.account_for(with_answers(keys, answers), candidates),
+    }
     form = Form(Family, values, posted, outline, ask=["operator"], without=_NOT_ASKED + ("id",) * bool(stored))
     content = read_content(view(), stored.name) if stored else b""
     errors: dict[str, str] = {}
     is_conflict = bool(posted and stored and request.form.get("was") != digest_of(content))
     if posted and not is_conflict:
         errors = dict(_find_errors(candidates, stored))
+        errors |= {one.item.name: f"{one.item.label}: {one.error}" for one in answers if one.error}
         _validate(form, candidates, stored)
         if errors:
-            # The model would only repeat what is told at the tests.
+            # The model would only repeat what is told at the tests and the items.
             form.problems.clear()
         elif not form.has_errors:
+            files = {file: upload for answer in answers for file, upload in answer.uploads.items()}
             try:
                 if stored:
-                    name = families.save_changes(view(), stored, form.keys, visitor().name, request.form["why"])
+                    name = families.save_changes(view(), stored, form.keys, files, visitor().name, request.form["why"])
                 else:
-                    name = families.save_new(view().folder, form.keys, visitor().name)
+                    name = families.save_new(view().folder, form.keys, files, visitor().name)
                 flash("The family is saved. Once its verdict is as you expect, make its package.")
                 return redirect(url_for("results.show", name=name), 303)
             except InputError as error:
@@ -104,8 +115,21 @@ def _put_together(keys: Mapping[str, Any], procedure: str | None, stored: Record
         was=digest_of(content),
         differences=find_differences(RECORD_FILE, content, write_keys(form.keys)) if is_conflict and stored else None,
         errors=errors,
+        answers=answers,
+        states=_find_states(stored) if stored and answers else {},
     )
     return page, 409 if is_conflict else 422 if posted else 200
+
+
+def _list_files_beside(stored: RecordSummary | None) -> list[str]:
+    files = map(posixpath.split, view().files)
+    return [name for folder, name in files if folder == posixpath.dirname(stored.name)] if stored else []
+
+
+def _find_states(stored: RecordSummary) -> dict[str, AnsweredItem]:
+    calculation = view().check(stored.name).evaluation.calculation
+    items = calculation.application if isinstance(calculation, FamilyCalculation) else ()
+    return {answered.item.name: answered for answered in items}
 
 
 def _read_uses(candidates: list[Candidate]) -> None:

@@ -3,9 +3,21 @@
 from functools import partial
 
 from compliance.records.profile import Profile, ProfileFile
-from tests.tools.manual import channels, checks, evidence, fuels, keys, limits, readings, results, view_model
+from tests.tools.manual import (
+    application,
+    channels,
+    checks,
+    evidence,
+    fuels,
+    keys,
+    limits,
+    readings,
+    results,
+    view_model,
+)
 
 WRITERS = {
+    "application-items": application.items,
     "channels": channels.channels,
     "checks": checks.checks,
     "not-checked": checks.not_checked,

@@ -57,8 +57,11 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
             *(_fill_calibration(one, instrument, evaluation.case.lab) for one in instrument.calibrations),
             *map(_fill_fault, own),
         ]
-        rows += _head(_name_instrument(instrument), lines or [[cell("No calibration governs it.", span=5)]])
-    rows += _head([strong("Others")], [_fill_fault(finding) for finding in faults])
+        known = instrument.registered
+        maker = join_stated(known.make, known.model, known.serial and f"serial {known.serial}")
+        name: list[Words] = [strong(instrument.id), f" {known.description or ''}"]
+        rows += _head(name, maker, lines or [[cell("No calibration governs it.", span=5)]])
+    rows += _head([strong("Others")], "", [_fill_fault(finding) for finding in faults])
     records = [
         record
         for instrument in instruments
@@ -74,16 +77,13 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
     )
 
 
-def _head(name: Sequence[Words], lines: Sequence[list[Cell]]) -> Iterator[list[Cell]]:
-    """An instrument's lines, of which the first has its name and a rule above it."""
+def _head(name: Sequence[Words], maker: str, lines: Sequence[list[Cell]]) -> Iterator[list[Cell]]:
+    """An instrument's lines. Its maker goes beside the second, if there is one, so as not to stretch the first."""
+    if maker and len(lines) == 1:
+        name = [*name, BREAK, quiet(maker)]
     for number, line in enumerate(lines):
-        yield [cell() if number else cell(*name, css_class="first"), *line]
-
-
-def _name_instrument(instrument: ListedInstrument) -> list[Words]:
-    known = instrument.registered
-    maker = join_stated(known.make, known.model, known.serial and f"serial {known.serial}")
-    return [strong(instrument.id), f" {known.description or ''}", *([BREAK, quiet(maker)] if maker else [])]
+        words = name if number == 0 else [quiet(maker)] if number == 1 and maker else []
+        yield [cell(*words, css_class="further" if number else "first"), *line]
 
 
 def _fill_calibration(calibration: ListedCalibration, instrument: ListedInstrument, lab: Lab) -> list[Cell]:

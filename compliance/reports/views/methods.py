@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from compliance.base.wording import listed
+from compliance.base.wording import amount_beside, listed
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.part1065.emission_test import Part1065Calculation
 from compliance.equations import batch_samples, corrections, raw_exhaust
 from compliance.equations.results import assumed_non_methane
 from compliance.findings import Finding
+from compliance.findings.finding import worst
 from compliance.quantities.channels import CHANNELS, GASES
 from compliance.quantities.values import Value
 from compliance.records.kinds.emission_test import EmissionTest
@@ -40,14 +41,23 @@ def state_validation(
         Elsewhere(tally_under(findings, "cycle.regression", "cycle.work", "mode.speed", "mode.load")),
     )
     yield "Drift", Elsewhere(tally_under(findings, "analyzer.drift"))
-    proportional = tally_under(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
+    proportional = _state_outcome(findings, "sampling.sample_flow", "sampling.flow", "sampling.proportional")
     if proportional or (Trait.CVS in calculation.traits and not isinstance(calculation, Part1065Calculation)):
         yield "Proportional sampling", proportional
-    yield "Carbon balance", tally_under(findings, "data.carbon_balance", "carbon.error") or "not run"
+    yield "Carbon balance", _state_outcome(findings, "data.carbon_balance", "carbon.error") or "not run"
     typed, weighing = test.verifications.pm_reference_media, test.particulate.reference_check
     if typed or "pm" in calculation.results:
-        judged = tally_under(findings, "method.weighing.change") or (weighing and f"{weighing}, as declared")
+        judged = _state_outcome(findings, "method.weighing.change") or (weighing and f"{weighing}, as declared")
         yield "PM reference media", join_stated(judged, typed)
+
+
+def _state_outcome(findings: Sequence[Finding], *prefixes: str) -> str:
+    """The count of the findings under these ids, with the figure of the worst."""
+    chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
+    if not chosen or (nearest := worst(chosen)).value is None:
+        return finding_groups.tally(chosen)
+    figure = amount_beside(nearest.value, nearest.limit or 0, nearest.unit)
+    return f"{finding_groups.tally(chosen)}, at worst {figure} (the limit is {nearest.limit_text})"
 
 
 def tally_under(findings: Sequence[Finding], *prefixes: str) -> str:
@@ -67,7 +77,7 @@ def state_calculation(test: EmissionTest, calculation: EmissionCalculation) -> I
 
     dry = [gas for gas in GASES if gas in test.dry and gas in calculation.channels]
     dry_to_wet = _describe_correction(calculation, dry, test.corrected.dry_to_wet)
-    yield "Dry-to-wet correction", dry_to_wet or "none: all gases are read wet"
+    yield "Dry-to-wet correction", dry_to_wet or "none, as all gases are read wet"
 
     equations = {value.equation for value in calculation.values}
     hc_corrections = "; ".join(text for equation, text in HC_CORRECTIONS.items() if equation in equations)
@@ -79,8 +89,11 @@ def state_calculation(test: EmissionTest, calculation: EmissionCalculation) -> I
     if is_part_1065:
         yield "Balance method", "chemical balance, iterated to convergence"
     else:
-        yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none: exhaust flow is from meters"
-    yield "Brake-specific method", BRAKE_SPECIFIC_METHODS[calculation.noun] if calculation.results else "none: no cycle"
+        yield "Balance method", "carbon balance" if test.sampling == "raw-fuel" else "none, as exhaust flow is metered"
+    yield (
+        "Brake-specific method",
+        BRAKE_SPECIFIC_METHODS[calculation.noun] if calculation.results else "none, as there is no cycle",
+    )
     rounding = "1065.20(e)" if is_part_1065 else "ASTM E29"
     yield "Rounding", f"once, after deterioration, by {rounding}" if calculation.comparisons else NONE_APPLIED
 

@@ -153,7 +153,7 @@ def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     record, lab = case.record, case.lab
     has_a_cell = isinstance(record, EmissionTest | MapRecord | Calibration)
     place = record.location or (lab.address and "at the lab's address")
-    yield "Lab", Elsewhere(lab.name)
+    yield "Lab name", Elsewhere(lab.name)
     yield "Lab address", Elsewhere(lab.address)
     yield "Accreditation", lab.accreditation
     yield "Place of the work", join_stated(getattr(record, "cell", None), place)
@@ -303,10 +303,10 @@ def _state_conduct(test: EmissionTest, case: AnyCase, calculation: EmissionCalcu
     yield "Gases", _describe_gas_sampling(calculation)
     if engine.idles:
         yield "Idle speed", engine.idle_speed
-    yield "Intake air", Elsewhere(_describe_air(calculation, "intake"))
+    yield "Conditions of the intake air", Elsewhere(_describe_air(calculation, "intake"))
     if Trait.CVS in calculation.traits:
-        yield "Dilution air", Elsewhere(_describe_air(calculation, "dilution"))
-    yield "Cell air", Elsewhere(describe_ranges(calculation, ("barometer", "ambient_temperature")))
+        yield "Conditions of the dilution air", Elsewhere(_describe_air(calculation, "dilution"))
+    yield "Conditions of the cell's air", Elsewhere(describe_ranges(calculation, ("barometer", "ambient_temperature")))
     phases = [result.interval.name for result in calculation.intervals] if calculation.noun == "phase" else []
     speed = {True: "constant speed", False: "variable speed", None: None}[False if phases else engine.constant_speed]
     named = case.named_map

@@ -8,6 +8,7 @@ from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.lab.audit.archive import AuditCalculation, AuditRecord
+from compliance.records.kinds import KIND_TITLES
 from compliance.reports.views.audit import (
     CAUTION,
     Topic,
@@ -140,7 +141,7 @@ def _describe_records(calculation: AuditCalculation) -> Section:
     rows = (
         [
             cell(record.id),
-            cell(record.heading.kind or DASH),
+            cell(KIND_TITLES.get(record.heading.kind or "", DASH)),
             cell(str(record.heading.when or DASH)),
             cell(badge(record.examined.verdict)),
             cell(summarize_record(record)),

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
-from compliance.calculations.calibrations.pdp import PumpCalculation
+from compliance.calculations.calibrations.pdp import PumpCalculation, line_limit
+from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import Case
 from compliance.evaluation.result import Evaluation
 from compliance.records.kinds.pdp_calibration import PumpCalibration
 from compliance.reports.views.calibrations import (
     PointColumn,
+    RemarkColumn,
     describe_criteria,
     describe_points,
     describe_standard_conditions,
 )
-from compliance.reports.views.elements import fixed, footnote, paragraph, significant, traced
+from compliance.reports.views.elements import DASH, Words, fixed, footnote, paragraph, significant, strong, traced
 from compliance.reports.views.model import ReportView
 
 COLUMNS = (
@@ -38,10 +40,18 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PumpCalib
         )
         for line in case.calculation.lines
     )
+    limit = line_limit(case.limits)
+
+    def hold_against_limit(point: IntervalResult) -> Words:
+        error = point.get("error")
+        if not (error and error.known):
+            return DASH
+        return f"within {limit.text}" if limit.holds(error.number) else strong(f"OUTSIDE {limit.text}")
+
     conditions = describe_standard_conditions(case)
     symbols = footnote(f"Qs is the reference flow at {conditions}, n the pump speed, and Pp its inlet pressure.")
     return replace(
         view,
         headline=(describe_criteria(evaluation, case, *equations),),
-        details=(describe_points(case, COLUMNS), symbols),
+        details=(describe_points(case, COLUMNS, RemarkColumn("Limit", hold_against_limit)), symbols),
     )

@@ -1,4 +1,4 @@
-"""What a record states for its report alone. No check reads it, and what is left out prints as "not stated"."""
+"""What a record states for its report alone. No check reads it, and the report names once what is left out."""
 
 from typing import Annotated
 

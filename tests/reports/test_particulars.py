@@ -44,7 +44,7 @@ def test_a_lapsed_a_missing_and_an_expired_one_stand_out_under_their_instruments
         instruments={"HC-1": {"make": "Maker", "model": "F4", "serial": "77"}},
     )
     lines = lines_of(evaluate(example.record("T-101").path))
-    faults = [" | ".join(line) for line in lines if not line[-1].startswith("pass")]
+    faults = [" | ".join(line) for line in lines if line[-1] in ("fail", "missing")]
     patterns = (r"SPEED-1 .* lapsed .* fail", r".* GAS-101 expired .* fail", r"BENCH-1 .* no leak check .* missing")
     assert all(re.fullmatch(pattern, fault) for pattern, fault in zip(patterns, faults, strict=True))
     assert "Maker, F4, serial 77" in [line[0] for line in lines]

@@ -49,7 +49,7 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
     shown = [finding for one in instruments for calibration in one.calibrations for finding in calibration.findings]
     others = [one for one in evaluation.findings if one.is_under("calibration.current") and one not in shown]
     faults = [finding for finding in others if finding.status is not Status.PASS]
-    rows = []
+    rows: list[list[Cell]] = []
     for instrument in instruments:
         own = [finding for finding in faults if finding.subject.partition(", ")[0] == instrument.id]
         faults = [finding for finding in faults if finding not in own]
@@ -60,7 +60,7 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
         known = instrument.registered
         maker = join_stated(known.make, known.model, known.serial and f"serial {known.serial}")
         name: list[Words] = [strong(instrument.id), f" {known.description or ''}"]
-        rows += _head(name, maker, lines or [[cell("No calibration governs it.", span=5)]])
+        rows += _head(name, maker, lines or [[cell("No calibration of it is judged here.", span=5)]])
     rows += _head([strong("Others")], "", [_fill_fault(finding) for finding in faults])
     records = [
         record
@@ -150,7 +150,7 @@ def _write_figure(finding: Finding) -> str:
 
 
 def _state_traceability(records: Sequence[Calibration]) -> Iterator[str]:
-    institutes = [record.reference and record.reference.traceable_to for record in records]
+    institutes = [record.reference.traceable_to if record.reference else None for record in records]
     if named := dict.fromkeys(filter(None, institutes)):
         others = [record.id for record, institute in zip(records, institutes, strict=True) if not institute]
         exception = f", except that the records name none for {name_some(others)}" if others else ""

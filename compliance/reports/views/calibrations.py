@@ -6,7 +6,7 @@ from typing import NamedTuple
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
-from compliance.records.calibration import Calibration
+from compliance.records.calibration import Calibration, CvsRecord
 from compliance.records.lab import Lab
 from compliance.reports.views.criteria import label_criteria
 from compliance.reports.views.elements import (
@@ -29,6 +29,7 @@ from compliance.reports.views.model import Element, Facts, Section
 from compliance.reports.views.statements import write_keys
 from compliance.rules.traits import Trait
 
+MOST_KEPT_TOGETHER = 20
 REFERENCE_WORDS = {
     "name": "{}",
     "uncertainty": "with an uncertainty of {}",
@@ -68,6 +69,7 @@ def identify_calibration(record: Calibration, lab: Lab) -> Facts:
         ("Operator", record.operator),
         ("Authorized by", record.authorized_by),
         ("Customer", record.customer.name),
+        ("Also read", ", ".join(record.sensors) if isinstance(record, CvsRecord) else None),
         ("As found", record.as_found and f"{record.as_found}, as declared"),
     )
 
@@ -108,7 +110,11 @@ def describe_points(
         if remarks:
             row.append(cell(remarks.remark_on(point)))
         rows.append(row)
-    return section(f"{title}, from {case.record.data[0].file}", table(headings, rows, "small"))
+    return section(
+        f"{title}, from {case.record.data[0].file}",
+        table(headings, rows, "small"),
+        css_class="together" if len(rows) <= MOST_KEPT_TOGETHER else "",
+    )
 
 
 def mark_used_points(kept: Collection[IntervalResult], dropped: Collection[IntervalResult], why: str) -> RemarkColumn:

@@ -45,7 +45,7 @@ class Facts:
 
     kind: ClassVar[str] = "facts"
     pairs: tuple[tuple[str, str], ...]
-    """Each label with its value. A value that the records leave out is "not stated"."""
+    """Each label with its value."""
 
 
 @dataclass(frozen=True)

@@ -169,11 +169,12 @@ def _state_general(evaluation: Evaluation, case: AnyCase) -> Iterator[Row]:
     deviations = _describe_deviations(record, evaluation.with_status(Status.WAIVED))
     yield "Deviations", " · ".join(deviations) or "none recorded"
     yield from if_stated("Results from outside providers", ", ".join(_list_outside_results(evaluation, record)))
+    outside = record.certificate if isinstance(record, InstrumentCalibration) else None
     if evaluation.uncertainties.results:
         yield from if_stated(
             "The lab's own statement of uncertainty, beside the calculated one", record.measurement_uncertainty
         )
-    elif has_a_cell or record.measurement_uncertainty:
+    elif record.measurement_uncertainty or (has_a_cell and not (outside and outside.uncertainty)):
         yield "Measurement uncertainty", record.measurement_uncertainty
     if isinstance(record, MapRecord | Calibration):
         yield "Ambient conditions", _describe_ambient(case)

@@ -14,7 +14,7 @@ from compliance.reports.charts.shapes import draw_figure
 from compliance.reports.views.model import Figure
 from compliance.tables.cells import Floats
 
-HEIGHT = 170
+HEIGHT = 155
 ON_TORQUE = {"idle_speed": "idle", "intermediate_speed": "intermediate", "max_test_speed": "maximum test speed"}
 ON_POWER = {"nlo": "nlo", "speed_a": "A", "speed_b": "B", "speed_c": "C", "nhi": "nhi"}
 

@@ -53,7 +53,7 @@ def _describe_readings(case: InstrumentCase, title: str) -> Section:
     points = [replace(point, working=calculation.loads.get(point.interval, {})) for point in calculation.intervals]
     loaded = replace(case, calculation=replace(calculation, intervals=tuple(points)))
     limits = RemarkColumn("Against the limit", partial(_hold_against_limits, case)) if calculation.comparisons else None
-    return replace(describe_points(loaded, _choose_columns(loaded), limits, title), css_class="together")
+    return describe_points(loaded, _choose_columns(loaded), limits, title)
 
 
 def _hold_against_limits(case: InstrumentCase, point: IntervalResult) -> Words:
@@ -93,6 +93,7 @@ def _describe_certificate(certificate: Certificate) -> Section:
             ("Result", certificate.result),
             ("Due", certificate.due),
             ("Covers", " to ".join(certificate.covers or ())),
+            ("Uncertainty", certificate.uncertainty),
             ("File", certificate.file),
         ),
     )

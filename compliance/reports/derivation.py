@@ -43,7 +43,7 @@ class Term:
     @property
     def label(self) -> str:
         """Its name in words, such as "CO2 background"."""
-        words = RESULT_LABELS.get(self.name, self.name).replace("_", " ").split()
+        words = " ".join(RESULT_LABELS.get(word, word) for word in self.name.split()).replace("_", " ").split()
         return " ".join(RESULT_LABELS.get(word, word) for word in words)
 
     @property

@@ -6,23 +6,27 @@ each also has the signs that say the same in one line, in the class `unseen`.
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
+from compliance.equations.notation import numeral
 from compliance.reports.derivation import Step
 
 UNSEEN_SIGNS = "^/()"
-# In characters. A line does not break inside a bracket that is no longer.
-LONGEST_UNBROKEN = 32
+# In characters. A line does not break inside a bracket that is no longer, and a bar spans no more than a line.
+LONGEST_UNBROKEN, LONGEST_BAR = 48, 110
 _AS_PYTHON = str.maketrans({"·": "*", "−": "-", "^": "**", "²": "**2", "√": "sqrt", "?": "None"})
 _RADICAL = '<span class="radical">√</span>'
 _TIE = "\N{NO-BREAK SPACE}"
 # A symbol's subscript follows "_". These are written without it, and not as one capital with a small tail, like Kv.
 _SPELLINGS = {
-    **{name: f"{name[0]}_{name[1:]}" for name in ("KH", "PB", "a0", "a1", "cb", "p1", "p2", "psat", "pv")},
+    **{
+        name: f"{name[0]}_{name[1:]}"
+        for name in ("KH", "PB", "a0", "a1", "cb", "p1", "p2", "psat", "pv", "ir", "tr", "ts", "tf")
+    },
     **{name: f"{name[:2]}_{name[2:]}" for name in ("COd", "COdm", "COe", "COem", "CO2", "CO2e", "CH4", "NOx", "dH2")},
     **{"dCO2": "dCO_2", "ρ0": "ρ_0", "mu": "μ", "r2": "r²", "Re": "Re", "V20": "V_20", "x_dil_exh": "x_dil/exh"},
 }
@@ -44,10 +48,14 @@ class _Piece(NamedTuple):
     html: str
     binding: _Binding = _Binding.WHOLE
 
+    @property
+    def length(self) -> int:
+        return len(Markup(self.html).striptags())
+
     def within(self, binding: _Binding) -> str:
         if self.binding >= binding:
             return self.html
-        is_short = len(Markup(self.html).striptags()) <= LONGEST_UNBROKEN
+        is_short = self.length <= LONGEST_UNBROKEN
         return f"({re.sub(' (?=[+−])', _TIE, self.html) if is_short else self.html})"
 
     def grouped(self, binding: _Binding) -> str:
@@ -66,6 +74,11 @@ def set_symbol(symbol: str, unit: str = "") -> Markup:
     return Markup("{}<sub>{}</sub>").format(letter, subscript.replace("_", ",")) if subscript else escape(letter)
 
 
+def set_amount(numbers: Iterable[float], unit: str) -> Markup:
+    typeset = Markup(", ").join(set_expression(numeral(number), {}) for number in numbers)
+    return typeset + f"{_TIE}{unit}" if unit else typeset
+
+
 def set_step(step: Step) -> list[Markup]:
     """A line for the step's equation, with its numbers and its result, and then a line for each helper."""
     units = {term.symbol: term.unit for term in (*step.inputs, step.result)}
@@ -76,7 +89,7 @@ def set_step(step: Step) -> list[Markup]:
         if step.short_numbers and (numbers := step.short_numbers[index].split(" = ")[1]) != expression:
             sides.append(set_expression(numbers, units, times="×"))
         if index == 0:
-            sides.append(Markup("<b>{}</b>").format(step.result.amount.replace("-", "−", step.result.amount[0] == "-")))
+            sides.append(Markup("<b>{}</b>").format(set_amount(step.result.numbers, step.result.unit)))
         right = Markup(" ").join(Markup('<span class="side">={}{}</span>').format(_TIE, side) for side in sides)
         lines.append(
             Markup("{}{} {}").format("where " if index else "", set_symbol(symbol, units.get(symbol, "")), right)
@@ -116,8 +129,7 @@ class _Setter:
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
                 return self._multiply([self.set(left), self.set(right)])
             case ast.BinOp(left=left, op=ast.Div(), right=right):
-                above, below = self.set(left).within(_Binding.PRODUCT), self.set(right).within(_Binding.POWER)
-                return _Piece(f"{above}/{below}", _Binding.QUOTIENT)
+                return _divide(self.set(left), self.set(right))
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 return self._set_function(name, ", ".join(self.set(argument).html for argument in arguments), node)
         raise ValueError(f"{ast.unparse(node)} is not in the notation of formulas")
@@ -142,6 +154,10 @@ class _Setter:
                 return _Piece(f"|{inside}|")
             case "floor":
                 return _Piece(f"⌊{inside}⌋")
+            case "ceil":
+                return _Piece(f"⌈{inside}⌉")
+            case "sqrt" if _Piece(inside).length > LONGEST_BAR:
+                return _Piece(f"√({inside})", _Binding.POWER)
             case "sqrt":
                 return _Piece(
                     f'{_RADICAL}<span class="root">{_unseen("(")}{inside}{_unseen(")")}</span>', _Binding.POWER
@@ -176,9 +192,16 @@ class _Setter:
         return self.set(node)
 
     def _set_fraction(self, above: list[_Piece], below: list[_Piece]) -> _Piece:
-        top, bottom = self._multiply(above).grouped(_Binding.PRODUCT), self._multiply(below).grouped(_Binding.POWER)
+        numerator, denominator = self._multiply(above), self._multiply(below)
+        if max(numerator.length, denominator.length) > LONGEST_BAR:
+            return _divide(numerator, denominator)
+        top, bottom = numerator.grouped(_Binding.PRODUCT), denominator.grouped(_Binding.POWER)
         parts = f'<span class="above">{top}{_unseen("/")}</span><span class="below">{bottom}</span>'
         return _Piece(f'<span class="fraction">{parts}</span>', _Binding.PRODUCT)
+
+
+def _divide(above: _Piece, below: _Piece) -> _Piece:
+    return _Piece(f"{above.within(_Binding.PRODUCT)}/{below.within(_Binding.POWER)}", _Binding.QUOTIENT)
 
 
 def _is_a_sum(node: ast.expr) -> bool:

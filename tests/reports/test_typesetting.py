@@ -12,11 +12,21 @@ import pytest
 
 from compliance.equations import results
 from compliance.equations.notation import clauses, with_numbers
-from compliance.reports.typesetting import set_expression, set_symbol
+from compliance.reports.typesetting import set_amount, set_expression, set_symbol
 from tests.equations.test_equations import EQUATIONS, full_name, run_examples
 
-SIGNS = str.maketrans({"·": "*", "×": "*", "−": "-", "^": "**", "∑": "~", "⌊": "floor(", "⌋": ")", "\xa0": " "})
-FUNCTIONS = {"sqrt": np.sqrt, "log10": np.log10, "ln": np.log, "floor": math.floor, "sin": np.sin, "count": len}
+SIGNS = str.maketrans(
+    {"·": "*", "×": "*", "−": "-", "^": "**", "∑": "~", "⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")", "\xa0": " "}
+)
+FUNCTIONS = {
+    "sqrt": np.sqrt,
+    "log_10": np.log10,
+    "ceil": math.ceil,
+    "ln": np.log,
+    "floor": math.floor,
+    "sin": np.sin,
+    "count": len,
+}
 FUNCTIONS["max"] = lambda *numbers: reduce(np.maximum, numbers)
 LAYOUT = {"sup": "**({})", "above": "({})/", "below": "({})", "fraction": "({})", "root": "({})", "unseen": ""}
 
@@ -27,14 +37,14 @@ def as_seen(html):
     def read(element):
         inside = (element.text or "") + "".join(read(child) + (child.tail or "") for child in element)
         if element.tag == "sub":
-            return re.sub(r"\W", "", inside)
+            return "_" + re.sub(r"\W", "", inside)
         return LAYOUT.get(element.get("class", element.tag), "{}").format(inside)
 
     return read(ElementTree.fromstring(f"<p>{html}</p>"))
 
 
 def as_copied(html):
-    plain_subscripts = re.sub(r"<sub>(.*?)</sub>", lambda found: re.sub(r"\W", "", found[1]), html)
+    plain_subscripts = re.sub(r"<sub>(.*?)</sub>", lambda found: "_" + re.sub(r"\W", "", found[1]), html)
     return unescape(re.sub(r"<[^>]+>", "", plain_subscripts))
 
 
@@ -95,9 +105,21 @@ def test_brackets_stand_only_where_they_are_needed(expression, copied):
     assert as_copied(set_expression(expression, {})).replace("\xa0", " ") == copied
 
 
+def test_what_is_too_long_for_a_bar_has_brackets():
+    long_sum = " + ".join(["1234.567"] * 20)
+    html = set_expression(f"1 − √({long_sum})·4/2", {})
+    assert "<" not in html
+    assert work_out(as_seen(html), {}) == pytest.approx(1 - 2 * math.sqrt(20 * 1234.567))
+
+
 def test_symbols_are_written_as_the_regulation_writes_them():
     symbols = [set_symbol("n_exh", "mol/s"), set_symbol("n", "rpm"), set_symbol("Kv"), set_symbol("DF")]
     assert symbols == ["ṅ<sub>exh</sub>", "n", "K<sub>v</sub>", "DF"]
+
+
+def test_an_amount_has_a_true_minus_and_a_power_of_ten():
+    copied = as_copied(set_amount([-0.008, 1.25e-7, math.nan], "<g>"))
+    assert " ".join(copied.split()) == "−0.008, 1.25 × 10^−7, ? <g>"
 
 
 def test_a_long_sum_keeps_its_ends():

@@ -18,7 +18,7 @@ from tests.equations.test_equations import EQUATIONS
 from tests.verification.doctoring import Page, get_font
 
 # In points.
-RIGHT_MARGIN = 570
+RIGHT_MARGIN = 564
 
 
 def draw(*lines):
@@ -46,6 +46,11 @@ def test_the_hardest_equations_can_be_seen_whole_and_stay_on_the_page():
     runs = read(draw(*(set_expression(line, {}) for line in (*hard, f"({long_sum})/2", f"√({long_sum})"))))
     assert len(hard) > 5
     assert [run.text for sheet, run in runs if not sheet.shows(run) or run.body.right > RIGHT_MARGIN] == []
+
+
+def test_a_fraction_that_fits_is_not_broken():
+    texts = [run.text for _, run in read(draw(set_expression("1.116628/100.1 + (8.6 + 273.15)/273.16", {})))]
+    assert {"1.116628", "8.6 + 273.15"} <= set(texts)
 
 
 def test_a_copy_has_the_signs_that_the_layout_stands_for():

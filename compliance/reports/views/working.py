@@ -2,20 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from markupsafe import Markup
 
 from compliance.base.wording import capital
 from compliance.checking.model import AnyCase
-from compliance.equations.notation import numeral
-from compliance.quantities.values import Value, ancestry
+from compliance.quantities.values import Source, Value, ancestry
 from compliance.reports.derivation import Step, Term, describe_step, join_intervals
-from compliance.reports.typesetting import set_step, set_symbol
+from compliance.reports.typesetting import set_amount, set_step, set_symbol
 from compliance.reports.views.elements import Words, paragraph, quiet, section, strong
 from compliance.reports.views.model import Paragraph, Section, Text
 
-EQUALS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+STATED = Markup("<b>{}</b>&nbsp;=&nbsp;{}")
 
 
 def describe_working(case: AnyCase) -> Iterator[Section]:
@@ -27,7 +27,7 @@ def describe_working(case: AnyCase) -> Iterator[Section]:
     alike: dict[object, list[Value]] = {}
     repeats: Counter[object] = Counter()
     for value in sorted(values.values(), key=lambda value: order.get(value.interval, len(order))):
-        kind = (value.name, value.equation, bool(value.interval))
+        kind = (value.name, value.unit, value.equation, bool(value.interval))
         repeats[kind, value.interval] += 1
         alike.setdefault((kind, repeats[kind, value.interval]), []).append(value)
 
@@ -54,7 +54,7 @@ class _Writer:
         result = step.result
         number = self.numbers[result.fingerprints[0]]
         title = strong(f"({number}) {result.label}:")
-        inputs = [words for term in step.inputs for words in self._describe_input(term, step, number)]
+        inputs = [words for term in _join_series(step.inputs) for words in self._describe_input(term, step, number)]
         remark = result.remark if step.short_numbers else step.numbers[0]
         lines = (paragraph(Text(line, "math"), css_class="formula") for line in set_step(step))
         return section(
@@ -67,24 +67,44 @@ class _Writer:
         )
 
     def _describe_input(self, term: Term, step: Step, number: int) -> list[Words]:
-        symbol = Text(Markup("<b>{}</b>").format(set_symbol(term.symbol, term.unit)), "math")
+        stated = Text(STATED.format(set_symbol(term.symbol, term.unit), set_amount(term.numbers, term.unit)), "math")
         elsewhere = f" in {term.interval}" if term.interval not in ("", step.result.interval) else ""
         if all(fingerprint in self.numbers for fingerprint in term.fingerprints):
             origins = dict.fromkeys(f"({self.numbers[fingerprint]})" for fingerprint in term.fingerprints)
-            return [symbol, f"{EQUALS}{term.amount}{elsewhere}, from {', '.join(origins)}. "]
+            return [stated, f"{elsewhere}, from {', '.join(origins)}. "]
         first = self.first_uses.setdefault(term.fingerprints, number)
         source = term.provenance if first == number else f"as in ({first})"
         name = "" if term.name == term.symbol and not elsewhere else f" ({term.label}{elsewhere})"
-        return [symbol, f"{EQUALS}{term.amount}{name}, {source.rstrip('.')}. "]
+        return [stated, f"{name}, {source.rstrip('.')}. "]
+
+
+def _join_series(terms: tuple[Term, ...]) -> Iterator[Term]:
+    """The values of a series that were read from one column become one term."""
+    for _, members in groupby(
+        terms, lambda term: (term.symbol, term.name, term.remark, term.source and term.source.file)
+    ):
+        first, *_ = series = list(members)
+        if len(series) < 2 or not first.source or not all(term.interval for term in series):
+            yield from series
+            continue
+        spans = (span for term in series if term.source for span in term.source.lines)
+        yield replace(
+            first,
+            numbers=tuple(number for term in series for number in term.numbers),
+            fingerprints=tuple(fingerprint for term in series for fingerprint in term.fingerprints),
+            interval=join_intervals([term.interval for term in series]),
+            source=Source.at(first.source.file, (line for start, end in spans for line in range(start, end + 1))),
+        )
 
 
 def _list_others(others: list[Value]) -> Iterator[Paragraph]:
     """A label such as "mode 2 before drift correction" has an interval, and then the way in which it was run."""
-    lists = []
+    words: list[Words] = []
     for way, members in groupby(others, key=lambda value: value.interval.split()[2:]):
         values = list(members)
         labels = [" ".join(value.interval.split()[:2]) for value in values]
         intervals = " ".join([join_intervals(labels) if len(labels) > 1 else labels[0], *way])
-        lists.append(f"{intervals}: {', '.join(numeral(value.number) for value in values)} {values[0].unit}".strip())
-    if lists:
-        yield paragraph(f"Likewise in {'; '.join(lists)}.", css_class="terms")
+        amount = set_amount((value.number for value in values), values[0].unit)
+        words += [f"{';' if words else 'Likewise'} in {intervals}: ", Text(amount, "math")]
+    if words:
+        yield paragraph(*words, ".", css_class="terms")

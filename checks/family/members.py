@@ -1,12 +1,14 @@
 """A family's tests: all are listed, each is valid and distinct, and they are of this family's engines."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from checks.cases import EmissionCase, FamilyCase
 from compliance.base.wording import listed
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
 from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, select_conduct_findings
+from compliance.evaluation.family.reservations import Kind
 from compliance.evaluation.result import resting_on
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, naming, passed
@@ -32,7 +34,12 @@ def check_listed_tests(case: FamilyCase) -> Iterator[Finding]:
             yield lacking("family.test.found", test_id, [need], source=case.in_record("tests"))
     for member in members:
         if member.listed or member.validity is Validity.INVALID:
-            yield _judge_validity(case, member)
+            yield (validity := _judge_validity(case, member))
+            if validity.status is not Status.WAIVED and (waivers := _quote_reservations(case, member, Kind.WAIVED)):
+                message = f"{member.id} has approved deviations. {waivers}"
+                yield _report(member, "family.test.deviations", Status.WAIVED, message)
+        if warnings := _quote_reservations(case, member, Kind.WARNING):
+            yield _report(member, "family.test.note", Status.WARN, warnings)
         claims = [finding for finding in member.evaluation.with_status(Status.FAIL) if finding.is_under("claim")]
         if member.listed and claims:
             wrong = naming(claims)
@@ -89,12 +96,22 @@ def _judge_validity(case: FamilyCase, member: Member) -> Finding:
     if when and _is_later(case, member):
         message = f"{member.id} is of {when.day}, after the family's date."
         return _report(member, finding_id, Status.MISSING, message, "Correct the date of the one or the other.")
-    if waived := _select_findings(member, Status.WAIVED):
-        message = f"{member.id} is valid by approved deviations: {naming(waived)}."
-        return _report(member, finding_id, Status.WAIVED, message)
-    caveats = resting_on(member.evaluation)
-    message = ", ".join([f"{member.id} is valid", *caveats]) + "."
-    return passed(finding_id, member.id, message, source=Source(member.heading.name), declared=bool(caveats))
+    kinds = {reservation.kind for reservation in case.calculation.reservations[member]}
+    if Kind.WAIVED in kinds:
+        message = f"{member.id} is valid by approved deviations. {_quote_reservations(case, member, Kind.WAIVED)}"
+        finding = _report(member, finding_id, Status.WAIVED, message)
+    else:
+        message = ", ".join([f"{member.id} is valid", *resting_on(member.evaluation)]) + "."
+        finding = _report(member, finding_id, Status.PASS, message)
+    return replace(finding, declared=Kind.DECLARED in kinds, unconfirmed=Kind.UNCONFIRMED in kinds)
+
+
+def _quote_reservations(case: FamilyCase, member: Member, kind: Kind) -> str:
+    return " ".join(
+        f"{one.id}, {one.subject}{'' if one.record == member.id else f', in {one.record}'}: {one.message}"
+        for one in case.calculation.reservations.get(member, ())
+        if one.kind is kind
+    )
 
 
 def _report_invalid(case: FamilyCase, member: Member, failures: list[Finding]) -> Finding:

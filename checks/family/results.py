@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from checks.cases import FamilyCase
 from checks.standards import declared_factors, results
+from checks.standards.guard_band import judge_guard_bands
 from compliance.calculations.standards.family_limits import family_limits, is_above
 from compliance.checking import check
 from compliance.evaluation.family.members import Member
@@ -47,6 +48,12 @@ def check_worst_case(case: FamilyCase) -> Iterator[Finding]:
         if finding_id in (f"standard.{subject}", "standard.average", "averaging.credits"):
             chosen = replace(chosen, message=f"The worst case is {member.id}. {chosen.message}")
         yield chosen
+
+
+@check("family.guard_band", "family")
+def check_worst_case_with_guard_band(case: FamilyCase) -> Iterator[Finding]:
+    """Where the lab's policy sets a guard band, a worst case that meets its standard still does with that added."""
+    yield from judge_guard_bands(case, check_worst_case.run(case))
 
 
 @check("family.standard.durability", "family")

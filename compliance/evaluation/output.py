@@ -113,6 +113,16 @@ class RestsOnJson(JsonModel):
     declared: list[str] = Field(default_factory=list, description="The ids of those with a result but no readings.")
 
 
+class ReservationJson(JsonModel):
+    """Something that a reader must know of a family's test, or of a calibration or a map behind it."""
+
+    kind: Literal["waived", "warning", "declared", "unconfirmed"] = Field(description="What it is.")
+    record: str = Field(description="The id of the record that has it.")
+    id: str = Field(description='The id of the finding in that record, or else "records" or "equations".')
+    subject: str = Field(description="What it concerns.")
+    message: str = Field(description="What it says, for a person.")
+
+
 class FamilyTestJson(JsonModel):
     """A test of an engine family."""
 
@@ -120,6 +130,7 @@ class FamilyTestJson(JsonModel):
     path: str = Field(description="Its record file, within the lab.")
     role: str = Field(description="What the family uses it for.")
     validity: str = Field(description="Whether the test is valid.")
+    reservations: list[ReservationJson] = Field(default_factory=list, description="If it is used, what it rests on.")
 
 
 class AttachmentJson(JsonModel):
@@ -249,6 +260,9 @@ class ResultJson(JsonModel):
     )
     regeneration: list[RegenerationJson] = Field(
         default_factory=list, description="For a family, the regeneration factors that it derives."
+    )
+    annexes: list[SkipValidation[dict[str, Any]]] = Field(
+        default_factory=list, description="In a family's report, the result of each test, with the keys of a result."
     )
     scope: ScopeJson | None = Field(default=None, description="For an audit, what it covers.")
     records: list[AuditedRecordJson] = Field(default_factory=list, description="For an audit, the period's records.")

@@ -1,14 +1,16 @@
 """The immutable outcome for one record, from which the terminal, the JSON and the report are all written."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from compliance.base.errors import InputError
 from compliance.base.wording import listed
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking.model import AnyCase
+from compliance.equations.equation import Confidence
 from compliance.evaluation.output import DoubtJson, FindingJson, ResultJson
 from compliance.findings import Finding, Status
 from compliance.findings.column_rules import suite_json
@@ -25,6 +27,7 @@ from compliance.uncertainty.conformity import GUARD_BAND, Conformity, list_confo
 from compliance.uncertainty.estimate import estimate_uncertainties
 
 JSON_FORMAT: Final = 1
+PARAGRAPH = re.compile(r"\d+\.[\d-]+(?:\(\w+\))*")
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,35 @@ class Evaluation:
         return by_certificate or (isinstance(record, AnalyzerCheck) and record.declared is not None)
 
     @property
+    def behind(self) -> "list[Evaluation]":
+        """The calibrations, the map and the tests that its verdict rests on."""
+        if self.case is None:
+            return []
+        of_calibrations = (finding for finding in self.findings if finding.is_under("calibration.current"))
+        calibrations = [prior.evaluation for prior in self.case.calibration_history.cited_by(of_calibrations)]
+        maps = [named.evaluation] if (named := self.case.named_map) else []
+        evaluations = (*calibrations, *maps, *self.case.calculation.evaluations_behind())
+        return [evaluation for evaluation in evaluations if isinstance(evaluation, Evaluation)]
+
+    @property
+    def annexes(self) -> "list[Evaluation]":
+        """The other records whose reports its own report holds."""
+        annexed = self.case.calculation.evaluations_annexed() if self.case else ()
+        return [replace(one, states_uncertainty=self.states_uncertainty) for one in annexed]
+
+    @property
+    def unconfirmed_equations(self) -> list[str]:
+        """The paragraphs of the equations that ran, and whose printed form could not be confirmed."""
+        if self.case is None:
+            return []
+        citations = self.case.procedure.citations
+        used = {value.equation for value in self.case.calculation.values if value.known and value.equation}
+        doubtful = (
+            one for one in used if citations.borrowing(one) or citations.printing(one).confidence is Confidence.RECALLED
+        )
+        return sorted({found for one in doubtful for found in PARAGRAPH.findall(citations.printing(one).citation)})
+
+    @property
     def rests_on(self) -> dict[str, list[str]]:
         """The ids of the "waived" and the "declared" records among this one and those behind it, if there are any."""
         if self.case is None:
@@ -96,10 +128,7 @@ class Evaluation:
             ids["waived"].add(record.id)
         if self.is_declared:
             ids["declared"].add(record.id)
-        of_calibrations = (finding for finding in self.findings if finding.is_under("calibration.current"))
-        calibrations = [prior.evaluation for prior in self.case.calibration_history.cited_by(of_calibrations)]
-        maps = [named.evaluation] if (named := self.case.named_map) and named.evaluation else []
-        for evaluation in (*calibrations, *maps, *self.case.calculation.evaluations_behind()):
+        for evaluation in self.behind:
             for kind, names in evaluation.rests_on.items():
                 ids[kind].update(names)
         return {kind: sorted(names) for kind, names in ids.items() if names}
@@ -174,6 +203,8 @@ class Evaluation:
             keys |= case.calculation.more_json()
         if conformities := self.conformities:
             keys["conformity"] = {pollutant: _conformity_keys(one) for pollutant, one in conformities.items()}
+        if self.states_uncertainty and (annexes := self.annexes):
+            keys["annexes"] = [annex.to_json() for annex in annexes]
         if self.not_shown:
             keys["not_checked"] = self.not_shown
         if rests_on := self.rests_on:

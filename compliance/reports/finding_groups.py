@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from compliance.base.wording import counted
+from compliance.base.wording import counted, listed
+from compliance.evaluation.family.calculation import FamilyCalculation
+from compliance.evaluation.family.reservations import Kind
 from compliance.evaluation.result import Evaluation, resting_on
 from compliance.findings import Finding, Status
 from compliance.quantities.channels import UNCORRECTED
@@ -49,6 +51,7 @@ SUBJECTS = {
     "Across the records": ("audit",),
 }
 NOT_CLEAR = "not clear of the lab's guard band"
+CARRIED = {Kind.DECLARED: "declarations", Kind.UNCONFIRMED: "unconfirmed rules"}
 OTHER_SUBJECT = "Other checks"
 
 
@@ -84,7 +87,17 @@ def caveats(evaluation: Evaluation) -> list[str]:
         phrases.append(NOT_CLEAR)
     if evaluation.is_declared:
         phrases.append("as declared")
+    if carried := name_carried(evaluation):
+        phrases.append(f"on its tests' {listed(carried)}")
     return [*phrases, *resting_on(evaluation)]
+
+
+def name_carried(evaluation: Evaluation) -> list[str]:
+    """What a family's tests rest on besides their deviations, such as "declarations"."""
+    calculation = evaluation.calculation
+    of_tests = calculation.reservations.values() if isinstance(calculation, FamilyCalculation) else ()
+    kinds = {reservation.kind for reservations in of_tests for reservation in reservations}
+    return [words for kind, words in CARRIED.items() if kind in kinds]
 
 
 def tally(findings: Iterable[Finding]) -> str:

@@ -14,6 +14,7 @@ from compliance.evaluation.result import Evaluation
 from compliance.lab.audit.archive import audit_calculation
 from compliance.records.calibration import Calibration
 from compliance.reports import fonts, templating
+from compliance.reports.annexes import make_annexes
 from compliance.reports.by_kind import file_stem
 from compliance.reports.evidence.manifest import Imprint
 from compliance.reports.signatory import Signatory
@@ -63,7 +64,12 @@ def _render(report: Report, styles: str) -> str:
     template = f"{file_stem(case.record.kind)}.html"
     if not templating.has_template(template, report.templates):
         template = "calibration.html" if isinstance(case.record, Calibration) else "base.html"
-    return templating.render(template, report.templates, report=view, record=case.record, lab=case.lab)
+    annexes = tuple(make_annexes(report.evaluation, report.imprint))
+    context = {"report": view, "record": case.record, "lab": case.lab, "annexes": annexes}
+    html = templating.render(template, report.templates, **context)
+    # They go in after whatever a lab's own templates print, so that none can leave them out.
+    pages, end, rest = html.rpartition("</body>") if "</body>" in html else (html, "", "")
+    return pages + templating.render("annexes.html", {}, **context) + end + rest
 
 
 def _render_audit_page(report: Report, styles: str) -> str:

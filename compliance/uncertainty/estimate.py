@@ -8,12 +8,13 @@ from compliance.base.errors import without_paths
 from compliance.checking.model import AnyCase
 from compliance.quantities.values import Need, Value
 from compliance.uncertainty.budget import Contribution, Uncertainties, Uncertainty
-from compliance.uncertainty.kinds import emission_test
+from compliance.uncertainty.kinds import emission_test, family
 from compliance.uncertainty.sizes import STAND_IN, describe_share
 
 # By kind of record, its estimate and the results that it covers. With no names, it covers all.
 ESTIMATES: Mapping[str, tuple[Callable[[AnyCase], Uncertainties], tuple[str, ...]]] = {
     "emission-test": (emission_test.estimate, ()),
+    "family": (lambda case: family.estimate(case, estimate_uncertainties), ()),
 }
 # The stand-in for a whole budget, as a share of the result.
 UNKNOWN = 0.5

@@ -2,7 +2,9 @@
 
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from textwrap import shorten
 
@@ -62,12 +64,10 @@ def recompute(
     _note_absent_checks(verification, manifest, signed, known_checks, evaluation)
 
     today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
-    verification.differences += comparison.compare_identity(signed, today)
-    if is_earlier:
-        details = earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, release)
-    else:
-        details = _compare_strictly(verification, signed, today, unchanged)
-        details += comparison.compare_other_keys(signed, today)
+    compare = partial(_compare, earlier=release if is_earlier else None, unchanged_checks=unchanged)
+    details = compare(verification, signed, today, evaluation)
+    details += _compare_annexes(verification, signed, today, evaluation, compare, is_earlier)
+    if not is_earlier:
         suites = json.loads(evidence.expectations_json)
         details += comparison.compare_json("expectation suites", suites, evaluation.suites)
     if verification.differences and signed.verdict is not today.verdict:
@@ -81,6 +81,44 @@ def recompute(
     if not is_earlier and (registry.partial or installed.failures):
         _note_new_findings(verification, evaluation, _evaluate(bundle, manifest, installed))
     return evaluation
+
+
+def _compare(
+    verification: Verification,
+    signed: SignedResult,
+    today: SignedResult,
+    evaluation: Evaluation,
+    earlier: Version | None,
+    unchanged_checks: set[str],
+) -> list[Difference]:
+    """Add what differs in one record's result, and return the details. `earlier` is an earlier release that signed."""
+    verification.differences += comparison.compare_identity(signed, today)
+    if earlier and evaluation.case:
+        return earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, earlier)
+    details = _compare_strictly(verification, signed, today, unchanged_checks)
+    return [*details, *comparison.compare_other_keys(signed, today)]
+
+
+def _compare_annexes(
+    verification: Verification,
+    signed: SignedResult,
+    today: SignedResult,
+    evaluation: Evaluation,
+    compare: Callable[[Verification, SignedResult, SignedResult, Evaluation], list[Difference]],
+    is_earlier: bool,
+) -> list[Difference]:
+    """Compare each test in a family's package as its own report would be, and name the test in what differs."""
+    ids = ([annex.id for annex in result.annexes] for result in (signed, today))
+    if details := comparison.compare_json("annexes", *ids):
+        if not is_earlier:
+            verification.differences += details
+        return details
+    for old, new, test in zip(signed.annexes, today.annexes, evaluation.annexes, strict=True):
+        own = Verification(old.id, absent_checks=verification.absent_checks, lacks_checks=verification.lacks_checks)
+        details += (replace(one, name=f"{old.id}: {one.name}") for one in compare(own, old, new, test))
+        verification.differences += (replace(one, name=f"{old.id}: {one.name}") for one in own.differences)
+        verification.doubts += (f"The annex of {old.id}: {doubt}" for doubt in own.doubts)
+    return details
 
 
 def parse_release(manifest: Manifest) -> Version:

@@ -49,6 +49,8 @@ class SignedResult(_Lenient):
     results: dict[str, SignedValue]
     intervals: list[SignedInterval]
     findings: list[SignedFinding]
+    annexes: "list[SignedResult]" = []
+    """For a family, the results of the tests whose reports its pages hold."""
 
     def get_entries(self, key: str) -> list[dict[str, Any]]:
         """Get a list that only some kinds of result have, such as an audit's `records`."""

@@ -69,6 +69,10 @@ class Calculation:
         """The evaluations of the other records that its results come from."""
         return ()
 
+    def evaluations_annexed(self) -> Sequence[Evaluated]:
+        """The evaluations of the other records whose reports go inside its own."""
+        return ()
+
     def more_json(self) -> dict[str, Any]:
         """The keys that this kind of record has besides the usual."""
         return {}

@@ -196,6 +196,7 @@ def _print_results(calculation: Calculation) -> None:
 
 
 def _print_family(calculation: FamilyCalculation) -> None:
+    from compliance.reports.views.carried import group_by_tests
     from compliance.reports.views.family import entries
 
     heading("Its tests")
@@ -205,6 +206,10 @@ def _print_family(calculation: FamilyCalculation) -> None:
         day = str(test.heading.when or "")
         rows.append((test.id, day, test.heading.serial or "", str(hours or ""), test.role, test.validity))
     table(["Test", "Date", "Engine", "Hours", "Role", "Validity"], rows, numeric=[3])
+    if groups := list(group_by_tests(calculation)):
+        heading("What its tests rest on")
+    for title, topics in groups:
+        say(" ".join((title, *map(" ".join, topics))), 2)
     figures = [
         (entry.pollutant, entry.test, entry.measured, entry.factor, entry.final, entry.limit, entry.unit, entry.basis)
         for entry in entries(calculation)
@@ -214,6 +219,10 @@ def _print_family(calculation: FamilyCalculation) -> None:
         heading("The worst case against the standards")
         headers = ["", "Test", "Measured", "Deterioration", "Result", "Limit", "Unit", "Basis"]
         table(headers, figures, numeric=[2, 3, 4, 5])
+    if added := [
+        f"{one.pollutant} {one.regeneration}" for one in entries(calculation) if one.worst and one.regeneration
+    ]:
+        say(f"Added first, for regeneration: {'; '.join(added)}.", 1)
 
 
 def _print_standards(calculation: EmissionCalculation) -> None:

@@ -1,7 +1,8 @@
 """An engine family: its tests, its deterioration factors, and each test's result with those applied."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from compliance.base.errors import InputError
@@ -23,6 +24,7 @@ from compliance.evaluation.family.application import AnsweredItem, answer_items
 from compliance.evaluation.family.exhibits import FamilyTests
 from compliance.evaluation.family.members import Evaluate, Member, TestCase, gather_members, kind_of_cycle
 from compliance.evaluation.family.regeneration import FactorSet, derive_factor_sets, restate_tables
+from compliance.evaluation.family.reservations import Reservation, list_reservations
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
@@ -81,6 +83,19 @@ class FamilyCalculation(Calculation):
         """The tests that count, each as its own record has it."""
         return {member: member.case for member in self.members if member.counts and member.case}
 
+    @cached_property
+    def reservations(self) -> dict[Member, tuple[Reservation, ...]]:
+        """What each test that counts rests on."""
+        return {member: list_reservations(member) for member in self.members if member.counts}
+
+    @property
+    def annexed(self) -> list[Member]:
+        """The tests whose reports the package holds: all that can be recomputed, but for unlisted ones of no use."""
+        return [member for member in self.members if member.case and (member.listed or not member.misfit)]
+
+    def evaluations_annexed(self) -> list[Evaluation]:
+        return [member.evaluation for member in self.annexed]
+
     def outputs(self) -> list[Value]:
         finals = (worst.comparison.final for worst in self.worst.values())
         factors = (one for derived in self.regeneration for one in derived.factors)
@@ -100,6 +115,7 @@ class FamilyCalculation(Calculation):
     def more_json(self) -> dict[str, Any]:
         tests = [
             {"id": member.id, "path": member.heading.name, "role": member.role, "validity": member.validity.value}
+            | {"reservations": [asdict(one) | {"kind": one.kind.value} for one in self.reservations.get(member, ())]}
             for member in self.members
         ]
         lists = {

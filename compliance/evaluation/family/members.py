@@ -18,12 +18,13 @@ from compliance.records.names import is_same_name
 from compliance.records.related import find_family_tests
 from compliance.records.summary import RecordSummary
 from compliance.rules.cycle import Cycle
+from compliance.uncertainty.conformity import GUARD_BAND
 
 TestCase = Case[EmissionTest, EmissionCalculation]
 Evaluate = Callable[[Sequence[Bundle]], list[Evaluation]]
 
 # These say what a test's result means for the engine, and nothing of how well the test was run.
-OUTCOME_FINDINGS = ("standard", "averaging", "deterioration", "engine.scope", "claim")
+OUTCOME_FINDINGS = ("standard", "averaging", "deterioration", "engine.scope", "claim", GUARD_BAND)
 TRANSIENT = "transient"
 
 

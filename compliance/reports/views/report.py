@@ -143,6 +143,8 @@ def _qualify_verdict(evaluation: Evaluation, case: AnyCase) -> str:
         words.append(finding_groups.NOT_CLEAR)
     if evaluation.is_declared:
         words.append("as declared")
+    elif carried := finding_groups.name_carried(evaluation):
+        words.append(f"on {' and '.join(carried)}")
     elif "declared" in evaluation.rests_on:
         words.append("on declared records")
     return ", ".join(words)

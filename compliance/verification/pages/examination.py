@@ -1,13 +1,13 @@
 """All that can be said of the pages from the signed result alone, whichever release drew them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from compliance.base.wording import printable
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.reports.headline import Headline
-from compliance.verification.pages import blocks, pictures, results, verdict
+from compliance.verification.pages import annexes, blocks, pictures, results, verdict
 from compliance.verification.pages.document import Document
 from compliance.verification.pages.text import Text, is_reordered, list_pieces
 from compliance.verification.signed import SignedResult
@@ -48,16 +48,20 @@ class Examination:
 def examine(document: Document, expected: Expected) -> Examination:
     signed, headline, is_own = expected.signed, expected.headline, expected.has_own_layout
     found = Examination()
+    starts = annexes.find_starts(document, len(signed.annexes))
+    # A test has findings of the same names as its family's, which must neither stand in for those nor contradict them.
+    package = replace(document, pages=document.pages[: starts[0]]) if starts else document
     found.absent += verdict.describe_absence(document, headline.verdict)
     found.absent += results.list_absent_results(document, headline, is_own)
     found.absent += results.list_absent_modes(document, headline, is_own)
-    found.absent += results.list_absent_findings(document, signed, is_own, expected.is_short)
+    found.absent += results.list_absent_findings(package, signed, is_own, expected.is_short)
     if expected.names_reservations:
-        found.absent += results.list_absent_reservations(document, signed, is_own)
+        found.absent += results.list_absent_reservations(package, signed, is_own)
     found.contradictions += verdict.describe_recolouring(document, signed.verdict, is_own)
     found.contradictions += verdict.describe_other_verdicts(document, signed.verdict, expected.typed, is_own)
     found.contradictions += results.describe_other_results(document, headline, expected.unsigned_results)
-    found.contradictions += results.describe_other_statuses(document, signed)
+    found.contradictions += results.describe_other_statuses(package, signed)
+    found.contradictions += annexes.describe_false_annexes(document, signed, starts, is_own, expected.is_short)
     found.contradictions += blocks.describe_covering(document)
     if not is_own:
         found.absent += _list_absent_labels(document, signed)

@@ -22,7 +22,7 @@ TEXT_COLOURS = ("#111111", "#444444", "#000000")
 SMALLEST_RESULT = 7
 LONGEST_QUOTED = 200
 _STATUSES = {badge_word(status): status for status in STATUS_COLOURS}
-_TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
+TALLY = re.compile(rf"(\d+) ({'|'.join(STATUS_WORDS.values())})\b")
 
 
 def list_absent_results(document: Document, headline: Headline, has_own_layout: bool) -> Iterator[str]:
@@ -32,7 +32,7 @@ def list_absent_results(document: Document, headline: Headline, has_own_layout: 
     expanded = {} if has_own_layout else headline.uncertainties
     results = ((*cells, expanded[name]) if name in expanded else cells for name, cells in headline.results.items())
     for cells in (*headline.standards.values(), *results):
-        if not any(_is_plainly_shown(match, cells, has_own_layout) for match in summary.find(*cells)):
+        if not any(is_plainly_shown(match, cells, has_own_layout) for match in summary.find(*cells)):
             yield _quote(cells)
 
 
@@ -72,7 +72,7 @@ def list_absent_modes(document: Document, headline: Headline, has_own_layout: bo
     """Quote each row of results by mode or phase that is not shown. A lab may leave such a row out altogether."""
     text = document.text
     for cells in headline.modes:
-        if not any(_is_plainly_shown(match, cells, has_own_layout) for match in text.find(*cells)):
+        if not any(is_plainly_shown(match, cells, has_own_layout) for match in text.find(*cells)):
             has_label = any(match.pieces[0].run.text == cells[0] for match in text.find(cells[0]))
             if not has_own_layout or (has_label and _is_a_mass(cells[0])):
                 yield _quote(cells)
@@ -120,7 +120,7 @@ def list_absent_records(document: Document, signed: SignedResult) -> Iterator[st
         )
         # A record that could not be read may have no id.
         is_due = record.get("id") is not None and not is_reordered(name)
-        if is_due and not any(_is_plainly_shown(badge, [verdict.upper()], has_own_layout=False) for badge in badges):
+        if is_due and not any(is_plainly_shown(badge, [verdict.upper()], has_own_layout=False) for badge in badges):
             yield _quote((name, verdict.upper()))
 
 
@@ -149,8 +149,8 @@ def describe_false_tallies(document: Document, signed: SignedResult, is_short: b
     pieces = document.summary_pieces
     for index, badge in enumerate(pieces[:-1]):
         tally = pieces[index + 1]
-        if badge.run.text in _STATUSES and _TALLY.match(tally.run.text):
-            found = {word: int(count) for count, word in _TALLY.findall(_read_cell(pieces[index + 1 :]))}
+        if badge.run.text in _STATUSES and TALLY.match(tally.run.text):
+            found = {word: int(count) for count, word in TALLY.findall(_read_cell(pieces[index + 1 :]))}
             worst = min((status for status, word in STATUS_WORDS.items() if word in found), key=lambda one: one.rank)
             row = Match([[badge], [tally]], has_whole_numbers=True)
             is_coloured = has_its_colours(badge, worst, has_own_layout=False)
@@ -181,7 +181,7 @@ def list_forms(finding: SignedFinding, kind: str, is_short: bool = False) -> lis
 def _lacks(text: Text, cells: Sequence[str], has_own_layout: bool) -> bool:
     matches = list(text.find(*cells))
     is_due = bool(matches) or not (has_own_layout or is_reordered("".join(cells)))
-    return is_due and not any(_is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches)
+    return is_due and not any(is_plainly_shown(match, cells, has_own_layout, is_a_row=False) for match in matches)
 
 
 def _word_gaps(signed: SignedResult) -> list[str]:
@@ -223,7 +223,7 @@ def _is_a_mass(label: str) -> bool:
     return label.endswith((", g", ", g/h"))
 
 
-def _is_plainly_shown(match: Match, cells: Sequence[str], has_own_layout: bool, is_a_row: bool = True) -> bool:
+def is_plainly_shown(match: Match, cells: Sequence[str], has_own_layout: bool, is_a_row: bool = True) -> bool:
     if not (match.reads_as_written if is_a_row else match.is_shown):
         return False
     for cell, pieces in zip(cells, match.cells, strict=True):

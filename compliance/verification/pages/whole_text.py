@@ -1,6 +1,7 @@
 """Holding all the text on the pages against the HTML that this very build makes of the report's data."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from html.parser import HTMLParser
 from itertools import pairwise
 from textwrap import shorten
 
+from compliance.verification.pages.annexes import find_starts
 from compliance.verification.pages.document import Document
 from compliance.verification.pages.geometry import Box
 from compliance.verification.pages.pictures import is_of_the_logo
@@ -16,7 +18,7 @@ from compliance.verification.pages.text import BODY, Placed, Text, is_level, is_
 
 BLOCKS = {"p", "div", "li", "tr", "table", "h1", "h2", "h3", "h4", "svg"}
 # What is in these is not in the flow of the pages.
-SET_APART = ("title", "style", "header", "footer")
+SET_APART = ("title", "style", "header", "footer", "aside")
 # The bullets of a list, which are drawn out of their order, stand in this strip.
 BULLETS = Box(49, 0, 60, 792)
 
@@ -42,6 +44,7 @@ class _Source(HTMLParser):
         super().__init__()
         self.blocks = [_Block()]
         self.apart = dict.fromkeys(SET_APART, "")
+        self.heads_of_annexes: list[str] = []
         self._open: Counter[str] = Counter()
         self._headings = ""
         self._start_of_headings = 0
@@ -61,7 +64,9 @@ class _Source(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         self._open[tag] -= 1
         self._is_unseen = False
-        if tag == "thead":
+        if tag == "aside":
+            self.heads_of_annexes.append(self.apart[tag].removeprefix("".join(self.heads_of_annexes)))
+        elif tag == "thead":
             self._headings = "".join(block.letters for block in self.blocks[self._start_of_headings :])
         elif tag == "table":
             self._headings = ""
@@ -81,9 +86,16 @@ class _Source(HTMLParser):
 
 def describe_difference(document: Document, html: str) -> str | None:
     """Describe the first place at which the pages do not show the text of the product's own templates."""
+    starts = find_starts(document, html.count("<aside>"))
+    for annex, start in enumerate(starts, start=1):
+        # The style sheet prints its page's number in the table of contents.
+        html = html.replace(f'<a href="#annex-{annex}"></a>', str(start + 1))
     source = _Source(html)
+    heads = [source.apart["header"], *source.heads_of_annexes]
     for number, page in enumerate(document.pages, start=1):
-        expected = f"{source.apart['header']} {source.apart['footer']} Page {number} of {len(document.pages)}"
+        expected = (
+            f"{heads[bisect_left(starts, number)]} {source.apart['footer']} Page {number} of {len(document.pages)}"
+        )
         pieces = list_pieces([page])
         margins = [piece for piece in pieces if not BODY.meets(piece.run.body) and not _is_logo(document, piece)]
         if not _is_same(Text(margins).letters, squeezed(expected)) or not all(piece.is_shown for piece in margins):

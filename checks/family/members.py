@@ -8,7 +8,7 @@ from compliance.base.wording import listed
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
 from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, select_conduct_findings
-from compliance.evaluation.family.reservations import Kind
+from compliance.evaluation.family.reservations import EQUATIONS, Kind
 from compliance.evaluation.result import resting_on
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, naming, passed
@@ -96,14 +96,16 @@ def _judge_validity(case: FamilyCase, member: Member) -> Finding:
     if when and _is_later(case, member):
         message = f"{member.id} is of {when.day}, after the family's date."
         return _report(member, finding_id, Status.MISSING, message, "Correct the date of the one or the other.")
-    kinds = {reservation.kind for reservation in case.calculation.reservations[member]}
+    reservations = case.calculation.reservations[member]
+    kinds = {reservation.kind for reservation in reservations}
     if Kind.WAIVED in kinds:
         message = f"{member.id} is valid by approved deviations. {_quote_reservations(case, member, Kind.WAIVED)}"
         finding = _report(member, finding_id, Status.WAIVED, message)
     else:
         message = ", ".join([f"{member.id} is valid", *resting_on(member.evaluation)]) + "."
         finding = _report(member, finding_id, Status.PASS, message)
-    return replace(finding, declared=Kind.DECLARED in kinds, unconfirmed=Kind.UNCONFIRMED in kinds)
+    has_an_unconfirmed_limit = any(one.kind is Kind.UNCONFIRMED and one.id != EQUATIONS for one in reservations)
+    return replace(finding, declared=Kind.DECLARED in kinds, unconfirmed=has_an_unconfirmed_limit)
 
 
 def _quote_reservations(case: FamilyCase, member: Member, kind: Kind) -> str:

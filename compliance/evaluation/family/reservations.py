@@ -9,6 +9,9 @@ from compliance.evaluation.result import Evaluation
 from compliance.findings import Finding, Status
 from compliance.records.kinds import MAP
 
+# In the place of a finding's id.
+EQUATIONS = "equations"
+
 
 class Kind(StrEnum):
     WAIVED = "waived"
@@ -35,7 +38,7 @@ def list_reservations(member: Member) -> tuple[Reservation, ...]:
     own = [_reserve(kind, member.id, finding) for finding in findings for kind in _list_kinds(finding)]
     for paragraph in member.evaluation.unconfirmed_equations:
         message = f"An equation of {paragraph} is not confirmed against the printed rule."
-        own.append(Reservation(Kind.UNCONFIRMED, member.id, "equations", paragraph, message))
+        own.append(Reservation(Kind.UNCONFIRMED, member.id, EQUATIONS, paragraph, message))
     return tuple(dict.fromkeys([*own, *_list_those_behind(member.evaluation)]))
 
 

@@ -1,7 +1,7 @@
 """Whether each annex of a family's package shows the signed result of its test."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, dropwhile, islice, pairwise
 
 from compliance.base.wording import printable
 from compliance.findings.finding import verdict_of_statuses
@@ -10,12 +10,12 @@ from compliance.reports.headline import badge_word, headline_of
 from compliance.reports.pdf import Box as SignatureBox
 from compliance.verification.pages import results
 from compliance.verification.pages.document import Document
-from compliance.verification.pages.sheet import Sheet
+from compliance.verification.pages.sheet import Run, Sheet
 from compliance.verification.pages.text import Text, is_reordered, list_pieces
 from compliance.verification.signed import SignedResult
 
 # In points. An annex's heading is larger than anything that a user typed.
-SMALLEST_HEADING = 10
+SMALLEST_HEADING = 9.9
 
 
 def find_starts(document: Document, count: int) -> list[int]:
@@ -57,7 +57,7 @@ def _list_absent_names(pages: Sequence[Sheet], number: int, test: str, label: st
 def _list_absent_results(
     pages: Sequence[Sheet], test: SignedResult, has_own_layout: bool, is_short: bool
 ) -> Iterator[str]:
-    annex, headline = _cut_at_the_checks(pages), headline_of(test.model_dump(mode="json"))
+    annex, headline = _cut_at(pages, _list_from_the_checks(pages)), headline_of(test.model_dump(mode="json"))
     cells = (OUTCOME, badge_word(test.verdict))
     outcomes = Text(list_pieces(pages[:1]))
     is_shown = any(results.is_plainly_shown(match, cells, has_own_layout) for match in outcomes.find(*cells))
@@ -66,25 +66,27 @@ def _list_absent_results(
     yield from results.list_absent_results(annex, headline, has_own_layout)
     yield from results.list_absent_modes(annex, headline, has_own_layout)
     yield from results.list_absent_findings(annex, test, has_own_layout, is_short)
-    yield from results.list_absent_reservations(_take_whole(pages), test, has_own_layout)
+    yield from results.list_absent_reservations(_cut_at(pages, []), test, has_own_layout)
 
 
 def _describe_contradictions(pages: Sequence[Sheet], test: SignedResult, has_own_layout: bool) -> Iterator[str]:
     if (verdict := verdict_of_statuses(finding.status for finding in test.findings)) is not test.verdict:
         yield f"Its outcome is {test.verdict}, but its own findings make it {verdict}."
-    annex = _cut_at_the_checks(pages)
+    annex = _cut_at(pages, _list_from_the_checks(pages))
     yield from results.describe_other_results(annex, headline_of(test.model_dump(mode="json")), ())
     yield from results.describe_other_statuses(annex, test)
     if not has_own_layout:
-        yield from results.describe_false_tallies(_take_whole(pages), test)
+        headings = (place for place in _list_from_the_checks(pages) if place[1].size >= SMALLEST_HEADING)
+        yield from results.describe_false_tallies(_cut_at(pages, headings), test, is_short=False)
 
 
-def _cut_at_the_checks(pages: Sequence[Sheet]) -> Document:
-    """A summary ends at the signatures. An annex has none, so its table of checks stands for them."""
-    tallies = ((index, run) for index, page in enumerate(pages) for run in page.runs if results.TALLY.match(run.text))
-    return Document(pages, [SignatureBox(index, (0, 0, 0, round(run.body.top))) for index, run in islice(tallies, 1)])
+def _list_from_the_checks(pages: Sequence[Sheet]) -> Iterator[tuple[int, Run]]:
+    """List the runs from the table of checks on, each with the index of its page."""
+    places = ((index, run) for index, page in enumerate(pages) for run in page.runs)
+    return dropwhile(lambda place: not results.TALLY.match(place[1].text), places)
 
 
-def _take_whole(pages: Sequence[Sheet]) -> Document:
-    """All of an annex as its summary."""
-    return Document(pages, [SignatureBox(len(pages) - 1, (0, 0, 0, 0))])
+def _cut_at(pages: Sequence[Sheet], places: Iterable[tuple[int, Run]]) -> Document:
+    """A summary ends at the signatures. An annex has none, so the first of these places, or its end, acts for them."""
+    page, top = next(((index, round(run.body.top)) for index, run in places), (len(pages) - 1, 0))
+    return Document(pages, [SignatureBox(page, (0, 0, 0, top))])

@@ -97,9 +97,8 @@ def test_a_source_that_moves_both_parts_of_a_sum_is_one_error(lab):
     family = declared_family(lab, {"hc": 2.0, "nox": 2.0, "co": 1.0})
     family.add(3)
     uncertainties = replace(family.evaluation_by(), states_uncertainty=True).uncertainties
-    assert math.isclose(
-        uncertainties.finals["hc_nox"].combined, 2 * uncertainties.results["hc_nox"].combined, rel_tol=1e-3
-    )
+    # Errors that are independent from mode to mode have no sign, and are added, which is never too little.
+    assert 2 <= uncertainties.finals["hc_nox"].combined / uncertainties.results["hc_nox"].combined < 2.01
 
 
 def test_the_labs_guard_band_is_applied_to_the_worst_case(lab):

@@ -1,6 +1,5 @@
 """What a family carries up from its tests: waivers, warnings, declarations, unconfirmed rules and uncertainties."""
 
-import math
 from dataclasses import replace
 
 import pytest

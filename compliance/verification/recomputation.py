@@ -109,7 +109,8 @@ def _compare_annexes(
 ) -> list[Difference]:
     """Compare each test in a family's package as its own report would be, and name the test in what differs."""
     ids = ([annex.id for annex in result.annexes] for result in (signed, today))
-    if details := comparison.compare_json("annexes", *ids):
+    details = comparison.compare_json("annexes", *ids)
+    if details or not signed.annexes:
         if not is_earlier:
             verification.differences += details
         return details

@@ -14,6 +14,8 @@ from compliance.actions.history import start_history
 from compliance.actions.report import make_report
 from compliance.findings import Finding, Status
 from tests.support import bench
+from tests.support.builders import Lab
+from tests.support.families import Family
 
 PUBLISHED = Path(__file__).parents[2] / "docs" / "result.schema.json"
 SCHEMA = json.loads(PUBLISHED.read_text(encoding="utf-8"))
@@ -43,6 +45,10 @@ def test_real_results_fit_the_schema_and_use_every_key(lab):
     lab.register.set(people={"Manager": {"roles": "reviewer"}})
     start_history(lab.folder)
     results.append(json.loads(make_report(lab.record("test").path, ".json").document.content))
+    diesels = Family(Lab(lab.folder / "diesels"), "part1039", regeneration={"tests_without": "T1", "tests_with": "T2"})
+    diesels.add(0.2)
+    results.append(replace(diesels.evaluation_by(), states_uncertainty=True).to_json())
+    results += results[-1]["annexes"]
 
     validator = Draft202012Validator(SCHEMA)
     for result in results:

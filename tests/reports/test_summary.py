@@ -71,7 +71,7 @@ def test_an_annex_has_a_reports_body_without_its_head_its_banner_or_its_signatur
     html = templating.render("emission_test.html", {}, report=view, record=report.case.record, lab=report.case.lab)
     left_out = ["<html", "<header", "Verdict:", "signature-", "End of report", "</body>"]
     assert absent(left_out, html) == left_out
-    assert absent(["Emission test T-102", "Results against the standards", "Failures"], html) == []
+    assert absent(["Outcome of this test by itself:", "Results against the standards", "Failures"], html) == []
     assert html.count("<div") == html.count("</div>")
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from checks.cases import FamilyCase
 from compliance.checking import check
-from compliance.evaluation.family.application import FINDING, AnsweredItem, State
+from compliance.evaluation.family.application import FINDING, TABLE, AnsweredItem, State
 from compliance.findings import Finding, Status
 from compliance.findings.finding import passed
 
@@ -36,7 +36,5 @@ def _ask_for(answered: AnsweredItem) -> Finding:
     finding = Finding(FINDING, Status.MISSING, item.name, message, answered.citation, action=MEND)
     if any(gap.takes_words for gap in answered.gaps):
         mark = ", if it applies" if item.only_if else ""
-        return replace(
-            finding, action=ANSWER, add=f'[application]\n{item.name} = {{ text = "…" }} # {item.label}{mark}'
-        )
+        return replace(finding, action=ANSWER, add=f'{TABLE}\n{item.name} = {{ text = "…" }} # {item.label}{mark}')
     return replace(finding, add=answered.gaps[-1].add, add_to=answered.gaps[-1].add_to)

@@ -9,6 +9,7 @@ from typing import Any
 from flask import url_for
 
 from compliance.base.wording import listed
+from compliance.evaluation.family import application
 from compliance.findings import Finding, Status
 from compliance.instruments.starting import OUTPUT_OPTION
 from compliance.records.dotted_keys import list_values
@@ -89,7 +90,7 @@ def _lead_to(file: str, lines: str, name: str | None) -> Iterator[Lead]:
         name, of = (other.name, f" of {other.label}") if other else (None, "")
     if name and lines.startswith("[corrective_action"):
         yield Lead(f"Open the corrective action{of}", url_for("decisions.corrective_action", name=name))
-    elif name and "[application]" in lines:
+    elif name and application.TABLE in lines:
         yield Lead("Answer the items of the application", url_for("families.edit", name=name, _anchor="application"))
     elif name:
         yield Lead(f"Fill in {_name_keys(_list_keys(lines))}{of}", url_for("entry.edit", name=name))

@@ -9,17 +9,18 @@ from typing import Any
 
 from compliance.base.bundle import beside, digest_of
 from compliance.base.errors import InputError, suggest
-from compliance.base.wording import counted, listed, quoted
+from compliance.base.wording import listed, quoted
 from compliance.calculations.common.inputs import Inputs
 from compliance.evaluation.family.exhibits import UNANSWERED, FamilyTests, Gap, find_gaps
 from compliance.evaluation.family.members import TestCase
-from compliance.findings import Finding, Status
+from compliance.findings import Finding
 from compliance.formats.decoding import decode
 from compliance.records.kinds.family import Answer, Family
 from compliance.records.words import says_nothing, strip_punctuation
 from compliance.rules.application import KEYS_OF_EXHIBITS, DataEngine, Item
 
 FINDING = "family.application"
+TABLE = "[application]"
 # A longer file is not read to see whether it says anything.
 LONGEST_EVASION = 200
 # What is typed in place of an answer, once its spaces and punctuation are gone.
@@ -102,14 +103,13 @@ def tally(items: Sequence[AnsweredItem]) -> str:
 
 
 def fold_items(findings: Sequence[Finding]) -> list[Finding]:
-    """The findings, with those on outstanding items as one."""
-    outstanding = [finding for finding in findings if finding.id == FINDING and finding.status is Status.MISSING]
-    others = [finding for finding in findings if finding not in outstanding]
-    if not outstanding:
-        return others
-    message = f"The application lacks {counted(len(outstanding), 'item')}."
-    section = outstanding[0].citation.partition("(")[0]
-    return [*others, Finding(FINDING, Status.MISSING, "its items", message, section)]
+    """The findings, with those that ask for the answer to an item as one."""
+    asking = [finding for finding in findings if finding.id == FINDING and finding.add.startswith(TABLE)]
+    if len(asking) < 2:
+        return list(findings)
+    message, section = f"{len(asking)} items of the application have no answer.", asking[0].citation.partition("(")[0]
+    folded = replace(asking[0], subject="its items", message=message, citation=section)
+    return [*(finding for finding in findings if finding not in asking), folded]
 
 
 def answer_items(inputs: Inputs[Family], tests: FamilyTests) -> tuple[AnsweredItem, ...]:

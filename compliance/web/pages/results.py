@@ -12,6 +12,7 @@ from flask.typing import ResponseReturnValue
 from compliance.actions.lab_reading import read_in_lab
 from compliance.base.errors import InputError
 from compliance.base.wording import place
+from compliance.evaluation.family.application import fold_items
 from compliance.findings import Finding
 from compliance.quantities.channels import CHANNELS, RESULT_LABELS
 from compliance.quantities.values import needs_of
@@ -66,7 +67,7 @@ def show(name: str) -> str:
         title=KIND_NAMES.get(opened["summary"].kind, "Record"),
         report=build_short_view(evaluation, evaluation.case, doubts) if evaluation.case else None,
         has_uncertainty=opened["summary"].kind in ESTIMATES,
-        gaps=finding_groups.gaps(evaluation.findings),
+        gaps=finding_groups.gaps(fold_items(evaluation.findings)),
         groups=finding_groups.group_by_subject(evaluation.findings),
         tally=finding_groups.tally(evaluation.findings),
     )

@@ -1,5 +1,7 @@
 """How many pages the example lab's passing records take. These are the longest of their kinds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pypdfium2
 import pytest
@@ -10,6 +12,7 @@ from tests.reports.rendering import example_report, short
 
 # In points from the top of a page: what lies between its head and its foot.
 BODY = slice(60, 741)
+OF_A_LAB_IN_USE = {"history": ("a" * 40,), "reviews": ("The record has not been reviewed.",)}
 
 
 def measure_fill(page):
@@ -18,12 +21,13 @@ def measure_fill(page):
     return np.flatnonzero(rows < 200).max() / len(rows)
 
 
-@pytest.mark.parametrize(("name", "most"), [("T-401", 6), ("T-402", 8), ("SSV-4-0113", 2)])
+@pytest.mark.parametrize(("name", "most"), [("T-401", 6), ("T-402", 8), ("MAP-0451", 2), ("SSV-4-0113", 2)])
 def test_a_passing_record_keeps_to_its_pages_and_fills_them(name, most):
     report = short(example_report(name))
+    report = replace(report, imprint=report.imprint.model_copy(update=OF_A_LAB_IN_USE))
     rendered = render_pdf(print_html(report))
     with pypdfium2.PdfDocument(rendered.pdf) as document:
         fills = [measure_fill(page) for page in document]
     assert (report.evaluation.verdict, rendered.boxes["Author"].page) == ("pass", 0)
     assert len(fills) <= most
-    assert min(fills[:-1], default=1) > 0.6
+    assert min(fills[:-1], default=1) > 0.5

@@ -90,7 +90,7 @@ def set_step(step: Step) -> list[Markup]:
             sides.append(set_expression(numbers, units, times="×"))
         if index == 0:
             sides.append(Markup("<b>{}</b>").format(set_amount(step.result.numbers, step.result.unit)))
-        right = Markup(" ").join(Markup('<span class="side">={}{}</span>').format(_TIE, side) for side in sides)
+        right = Markup(" ").join(Markup('<span class="equals">={}{}</span>').format(_TIE, side) for side in sides)
         lines.append(
             Markup("{}{} {}").format("where " if index else "", set_symbol(symbol, units.get(symbol, "")), right)
         )

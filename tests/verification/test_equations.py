@@ -23,7 +23,7 @@ RIGHT_MARGIN = 564
 
 def draw(*lines):
     steps = "".join(
-        f'<div class="step"><p class="formula math">= <span class="side">= {line}</span></p></div>' for line in lines
+        f'<div class="step"><p class="formula math">= <span class="equals">= {line}</span></p></div>' for line in lines
     )
     return render_pdf(f"<style>{style_sheet({}, 'report.css')}</style>{steps}").pdf
 

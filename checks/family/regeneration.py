@@ -127,5 +127,7 @@ def _list_differences(test: EmissionCase, restated: EmissionCase) -> Iterator[st
                 sum(value.number for value in calculate_adjustments(name, record, unit, weighting))
                 for record in (test.record.model_copy(update={"regeneration": (table,)}) for table in (own, applied))
             )
-            if abs(stated - derived) > 10.0 ** -(decimals_of(result.standard.limit) + 1):
-                yield f"{amount(stated, unit)} to {RESULT_LABELS[name]}, where the family's add {amount(derived, unit)}"
+            decimals = decimals_of(result.standard.limit) + 1
+            if abs(stated - derived) > 10.0**-decimals:
+                own_text, derived_text = (f"{number:z.{decimals + 1}f} {unit}" for number in (stated, derived))
+                yield f"{own_text} to {RESULT_LABELS[name]}, where the family's add {derived_text}"

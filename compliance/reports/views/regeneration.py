@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from compliance.base.wording import amount, capital, listed
+from compliance.equations.results import decimals_for
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.evaluation.family.regeneration import SYMBOLS, FactorSet
+from compliance.evaluation.family.regeneration import SYMBOLS, Factors, FactorSet
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Value
 from compliance.reports.views.elements import (
+    fixed,
     legend,
     number_cell,
     number_headings,
@@ -50,11 +52,17 @@ def _describe_set(derived: FactorSet) -> Iterator[Element]:
             [
                 f"{RESULT_LABELS[one.pollutant]}, {one.low.unit}",
                 *[one.mode] * is_by_mode,
-                *(number_cell(traced(significant(value), value)) for value in one.symbols.values()),
+                *(number_cell(traced(_write(value, one), value)) for value in one.symbols.values()),
             ]
             for one in sorted(derived.factors, key=lambda one: RESULT_LABELS[one.pollutant])
         )
         yield table(["Pollutant", *["Mode"] * is_by_mode, *number_headings(*SYMBOLS)], rows, "small")
+
+
+def _write(value: Value, factors: Factors) -> str:
+    """A factor has the decimals of the emissions, of which it is a difference."""
+    largest = max(abs(factors.low.number), abs(factors.high.number))
+    return fixed(value, max(decimals_for(largest, 4), 0)) if value.unit and largest > 0 else significant(value)
 
 
 def list_regeneration_rows(calculation: FamilyCalculation) -> Iterator[tuple[str | float, ...]]:

@@ -9,6 +9,7 @@ from compliance.formats.sheet_writer import Row
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.family import Family
 from compliance.reports.views import family_listings as listings
+from compliance.reports.views.carried import list_reservation_rows
 from compliance.reports.views.family import (
     CYCLE_FINDINGS,
     DRIFT_FINDINGS,
@@ -44,6 +45,7 @@ def list_family_sheets(
         **{title: _listed_rows(rows) for title, listing in LISTINGS.items() if (rows := list(listing(calculation)))},
         "Before and after": _before_and_after_rows(calculation),
         "Tests": _test_rows(calculation),
+        "Reservations": list_reservation_rows(calculation),
         "Drift and cycle": _validation_rows(calculation),
         "Results": _result_rows(calculation),
         "Modes": _mode_rows(calculation),

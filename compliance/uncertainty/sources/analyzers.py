@@ -96,7 +96,7 @@ def list_divider_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> It
 def list_drift_causes(case: EmissionCase, readings: Readings) -> Iterator[Cause]:
     gas = readings.channel.name
     uses = ranges_used(case.record, case.calculation, gas)
-    ranges = [(use.setting.range and use.full_scale, [result.label for result in use.readings]) for use in uses]
+    ranges = [(use.full_scale if use.setting.range else None, [one.label for one in use.readings]) for use in uses]
     is_corrected = Trait.PART_1065 in case.calculation.traits or gas in case.record.corrected.drift
     instruments = {use.instrument for use in find_uses(case, gas)}
     instrument = instruments.pop() if len(instruments) == 1 else ""

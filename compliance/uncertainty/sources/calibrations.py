@@ -115,7 +115,7 @@ class Calibrated:
         if record.certificate:
             name, where, typed = "certificate", "[certificate]", record.certificate.uncertainty
         else:
-            name, where, typed = "reference", "[reference]", record.reference and record.reference.uncertainty
+            name, where, typed = "reference", "[reference]", record.reference.uncertainty if record.reference else None
         if size := self._read_size(record, typed):
             # An analyzer's gain is that of its span gas, and not of the gas that showed it to be linear.
             if record.certificate or not self._is_spanned:

@@ -32,8 +32,7 @@ def check_application(case: FamilyCase) -> Iterator[Finding]:
 
 def _ask_for(answered: AnsweredItem) -> Finding:
     item = answered.item
-    message = f"{item.label}: outstanding. {' '.join(answered.lacks)}"
-    finding = Finding(FINDING, Status.MISSING, item.name, message, answered.citation, action=MEND)
+    finding = Finding(FINDING, Status.MISSING, item.name, answered.request, answered.citation, action=MEND)
     if any(gap.takes_words for gap in answered.gaps):
         mark = ", if it applies" if item.only_if else ""
         return replace(finding, action=ANSWER, add=f'{TABLE}\n{item.name} = {{ text = "…" }} # {item.label}{mark}')

@@ -6,10 +6,10 @@ from io import BytesIO
 
 import openpyxl
 
-from compliance.reports.pages import Report, print_html
+from compliance.reports.views.application import describe_application
 from compliance.reports.workbooks.record import workbook
 from tests.checks.family.test_regeneration import Ramped
-from tests.reports.rendering import EXAMPLE_LAB, HOSTILE, IMPRINT, absent, example_report, strip_tags, view_of
+from tests.reports.rendering import EXAMPLE_LAB, HOSTILE, IMPRINT, absent, example_report, view_of
 from tests.support.families import Family
 
 
@@ -17,11 +17,19 @@ def evaluate(family):
     return family.evaluation_by("family.application", "family.standard", "family.test", "record.void", "data.inputs")
 
 
+def words_of(element):
+    if element.kind == "section":
+        return " ".join([element.title, *map(words_of, element.elements)])
+    if element.kind == "finding":
+        return f"{element.id} {element.message}"
+    holders = [cell for row in element.rows for cell in row] if element.kind == "table" else [element]
+    return " ".join("".join(text.text for text in getattr(holder, "texts", ())) for holder in holders)
+
+
 def items_in(evaluation):
     """The text of each item, by its heading."""
-    html = print_html(Report(evaluation, IMPRINT.model_copy(update={"full": False}), {}))
-    parts = html.split('<div class="item">')[1:]
-    return {re.search(r"<h2>(.*?)( <span|</h2>)", part)[1]: strip_tags(f"</head>{part}") for part in parts}
+    sections = describe_application(evaluation.case, embeds_inputs=True)
+    return {section.title: words_of(section) for section in sections if section.css_class == "item"}
 
 
 def test_the_example_follows_its_list_with_what_the_records_and_the_manufacturer_give():
@@ -42,20 +50,31 @@ def test_the_example_follows_its_list_with_what_the_records_and_the_manufacturer
         title: [] for title in expected
     }
     assert re.search(r"T-401 0401 B \d{3} 0\.\d{3} not measured", items["(p)(2) CO2, CH4 and N2O"])
-    assert "not stated" not in " ".join(list(items.values())[:-1])
+    assert "not stated" not in " ".join(items.values())
 
 
 def test_what_is_outstanding_is_on_the_first_page_under_its_paragraph_and_in_the_workbook(lab):
     family = Family(lab, application={"agent": HOSTILE[0], "label": {"attachments": "label.pdf"}})
     family.add(5.0)
     evaluation = evaluate(family)
-    first = " ".join(text.text for element in view_of(evaluation).headline[0].elements for text in element.texts)
+    first = words_of(view_of(evaluation).headline[0])
     assert absent(["(u) Certification of compliance", "(k) Emission", "(z) Agent"], first) == ["(z) Agent"]
     items = items_in(evaluation)
-    assert 'Outstanding. The file "label.pdf" is not there' in items["(k) Emission control information label"]
+    assert 'label. The file "label.pdf" is not there' in items["(k) Emission control information label"]
     assert HOSTILE[0] in items["(z) Agent for service"]
     rows = {row[0]: row[2:4] for row in openpyxl.load_workbook(BytesIO(workbook(evaluation, IMPRINT)))["Items"].values}
     assert (rows["40 CFR 1054.205(u)"], rows["40 CFR 1054.205(z)"]) == (("outstanding", None), ("supplied", HOSTILE[0]))
+
+
+def test_a_signed_package_with_outstanding_items_is_confirmed_and_gives_back_its_attachment(
+    lab, issue, verify, tmp_path
+):
+    family = Family(lab, application={"label": {"attachments": "label.pdf"}})
+    family.add(5.0, serial=None, hours=None)
+    family.path.with_name("label.pdf").write_bytes(b"%PDF-1.7 a drawing")
+    status, outcome = verify(issue(family.path), "--extract", tmp_path / "restored")
+    assert (status, outcome["appearance"], outcome["verdict_today"]) == (0, "confirmed", "incomplete")
+    assert (tmp_path / "restored" / "family" / "label.pdf").read_bytes() == b"%PDF-1.7 a drawing"
 
 
 def test_a_result_is_shown_before_and_after_each_factor(lab):
@@ -70,6 +89,6 @@ def test_the_package_of_an_earlier_part_says_that_it_follows_no_list_and_disclos
     family.add(21, under=())
     family.add(22, void={"reason": "A leak.", "decided_by": "Manager"})
     evaluation = evaluate(family)
-    assert "does not have the list" in view_of(evaluation).headline[0].elements[0].texts[0].text
+    assert "does not have the list" in words_of(view_of(evaluation).headline[0])
     tests = items_in(evaluation)["All test results"]
     assert re.search("T1 emission data.*not used.*T2 not listed.*Invalid tests.*T3 emission data, void.*A leak", tests)

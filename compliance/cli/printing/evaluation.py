@@ -168,8 +168,8 @@ def _print_items(items: Sequence[application.AnsweredItem]) -> None:
         if answered.problem:
             say(f"{answered.item.label}: {answered.problem}", 2)
     if any(gap.takes_words for answered in items for gap in answered.gaps):
-        say('In place of text, or beside it, an item takes attachments = ["FILE"].', 2)
-        say('One that is marked "if it applies" takes not_applicable = "THE REASON" instead.', 2)
+        say("In place of text, or beside it, an item takes attachments: the names of files beside the record.", 2)
+        say('One that is marked "if it applies" may instead take not_applicable, with the reason.', 2)
 
 
 def _print_results(calculation: Calculation) -> None:

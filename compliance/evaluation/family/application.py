@@ -82,6 +82,11 @@ class AnsweredItem:
     def lacks(self) -> list[str]:
         return [gap.problem or self.item.guidance for gap in self.gaps]
 
+    @property
+    def request(self) -> str:
+        """What its finding says if it is outstanding. `verify` looks for this on the pages."""
+        return f"Outstanding: {self.item.label}. {' '.join(self.lacks)}"
+
     def to_json(self) -> dict[str, Any]:
         return {
             "name": self.item.name,

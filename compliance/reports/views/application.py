@@ -67,7 +67,7 @@ def describe_application(case: FamilyCase, embeds_inputs: bool) -> Iterator[Elem
     printed: set[str] = set()
     for answered in case.calculation.application:
         item = answered.item
-        elements = [*_state_outcome(answered), *map(_quote, answered.texts)]
+        elements: list[Element] = [*_state_outcome(answered), *map(_quote, answered.texts)]
         for attachment in answered.attachments:
             elements += _describe_attachment(attachment, is_printed=attachment.name in printed)
             printed.add(attachment.name)
@@ -80,7 +80,7 @@ def describe_application(case: FamilyCase, embeds_inputs: bool) -> Iterator[Elem
 
 def _state_outcome(answered: AnsweredItem) -> Iterator[Paragraph]:
     if answered.state is State.OUTSTANDING:
-        yield paragraph(badge(Status.MISSING), f" Outstanding. {' '.join(answered.lacks)}")
+        yield paragraph(badge(Status.MISSING), f" {printable(answered.request)}")
     elif answered.is_proven:
         yield paragraph(f"Does not apply, as the records show. {answered.reason}")
     elif answered.reason:

@@ -65,7 +65,7 @@ RECORDED = {
         *("tunnel_wall_temperature", "nox_line_temperature", "hc_line_temperature", "filter_temperature"),
         *("bag_temperature", "chiller_temperature", "dryer_outlet_dewpoint"),
     ),
-    PARTICULATE: ("pm_temperature", "pm_flow"),
+    PARTICULATE: ("pm_temperature",),
 }
 
 

@@ -8,7 +8,6 @@ from compliance.base.wording import capital
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.reports.views.elements import (
     DASH,
-    fixed,
     heading,
     join_stated,
     number_cell,
@@ -66,6 +65,9 @@ def fill_rows(rows: Iterable[ValueRow], intervals: Sequence[IntervalResult], rec
     for row in rows:
         values = [interval.get(row.name) for interval in intervals]
         if known := [value for value in values if value and value.known]:
-            numbers = (significant(value) if row.decimals is None else fixed(value, row.decimals) for value in values)
+            numbers = (
+                write_number(value.number, row.decimals) if value and row.decimals is not None else significant(value)
+                for value in values
+            )
             cells = (number_cell(traced(*pair, record=record)) for pair in zip(numbers, values, strict=True))
             yield [heading(join_stated(row.label, known[0].unit)), *cells]

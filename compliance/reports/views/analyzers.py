@@ -66,7 +66,9 @@ def describe_analyzers(case: EmissionCase, findings: Sequence[Finding]) -> Itera
         return
     is_of_results = Trait.PART_1065 in calculation.traits
     headings: list[str | Cell] = [
-        *("Analyzer", *number_headings("Range", "Span gas"), "Cylinder"),
+        "Analyzer",
+        *number_headings("Range", "Span gas"),
+        "Cylinder",
         *(Cell(heading(title).texts, "right", is_heading=True) for title in RESPONSES.values()),
         *number_headings("Drift of result" if is_of_results else "Drift", "Limit", "Outcome"),
     ]

@@ -34,6 +34,7 @@ from compliance.reports.views.family import list_calibrations_used
 from compliance.reports.views.findings import describe_gap
 from compliance.reports.views.model import Element, Facts, ReportView, Section, Text
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
+from compliance.reports.views.uncertainty import fill_conformity_cells, list_conformity_headings
 
 NOT_A_PASS = (
     "The family does not pass, so these figures do not show that it complies, even where they are under a limit."
@@ -82,9 +83,11 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
                 cell(capital(worst.comparison.standard.basis)),
                 cell(Text(worst.member.id, record=worst.member.heading.name)),
                 number_cell(traced(calculation.factor_text(worst.comparison), worst.comparison.behind_factor_text)),
+                *fill_conformity_cells(evaluation, pollutant),
             ]
         )
-    yield table([*STANDARD_HEADINGS, "Test", *number_headings("Deterioration")], rows) if rows else NO_STANDARD
+    headings = [*STANDARD_HEADINGS, "Test", *number_headings("Deterioration"), *list_conformity_headings(evaluation)]
+    yield table(headings, rows) if rows else NO_STANDARD
     if evaluation.verdict is not Verdict.PASS:
         yield paragraph(NOT_A_PASS, css_class="notice")
 

@@ -26,8 +26,8 @@ _FACTORS = (
     *(f"FID {gas} response" for gas in ("methane", "ethane", "methanol")),
     *(f"{gas} penetration" for gas in ("methane", "ethane")),
 )
-# Stand-ins: a share of a factor, and in g a reference filter's change under Part 1065 and under the older parts.
-FACTOR, FILTER_CHANGE_1065, FILTER_CHANGE = 0.1, 15e-6, 40e-6
+# Stand-ins: a share of a factor, and in g a reference filter's change.
+FACTOR, FILTER_CHANGE = 0.1, 50e-6
 
 
 def list_fuel_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[Cause]:
@@ -78,7 +78,7 @@ def list_filter_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[
         source = describe_amount("", name, size, channel, "their changes of mass")
     else:
         is_1065 = Trait.PART_1065 in case.calculation.traits
-        size = FILTER_CHANGE_1065 if is_1065 else FILTER_CHANGE
+        size = FILTER_CHANGE
         where = (
             "reference_changes under [particulate.gross]" if is_1065 else "reference_filter_change under [constants]"
         )

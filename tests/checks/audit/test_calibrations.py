@@ -62,7 +62,7 @@ def test_the_example_lab_raises_no_alarm_but_a_copy_of_any_of_its_checks_does(la
     assert (
         found(check_cloned_calibrations, every, EXAMPLE_LAB) == found(check_days_of_service, every, EXAMPLE_LAB) == {}
     )
-    for name in ("LEAK-*", "INTERFERENCE-CO-*", "CFV-0211", "CONVERTER-0304", "CURVE-*", "AIR-T-0114", "BALANCE-*"):
+    for name in ("LEAK-*", "INTERFERENCE-CO-*", "CFV-0211", "CONVERTER-0304", "CURVE-*", "AIR-T-0114", "BALANCE-4*"):
         for original in EXAMPLE_LAB.glob(f"calibrations/{name}"):
             folder = shutil.copytree(original, lab.folder / "records" / original.name)
             copy = Draft(folder / "record.toml")

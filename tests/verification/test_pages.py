@@ -141,7 +141,7 @@ def paint_green(page):
 
 
 FREE = (420, 690)
-OUTLINES = f"{GREEN} 300 400 m 300 440 l 330 440 l 330 420 l 308 420 l 308 400 l f"
+OUTLINES = f"{GREEN} 510 400 m 510 440 l 540 440 l 540 420 l 518 420 l 518 400 l f"
 # Each changes what PDFium shows.
 FORGERIES = {
     "box over the verdict": (lambda page: page.change(lambda w, _: forging.paint_over_the_verdict(w)), NO_VERDICT),
@@ -353,7 +353,7 @@ def test_so_must_the_verdict_of_each_record_of_an_audit(lab):
     forgery.rendered = render_pdf(forgery.html())
     pdf = with_fields(forgery)
     assert examine(forgery, pdf).problems == []
-    doctored = Page.that_has(pdf, "propane propane-check").rewrite("FAIL", encode("PASS"), -1).pdf()
+    doctored = Page.that_has(pdf, "propane CVS verification").rewrite("FAIL", encode("PASS"), -1).pdf()
     assert examine(forgery, doctored).contradictions == ['The pages do not show "propane FAIL".']
 
 

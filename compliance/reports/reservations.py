@@ -5,6 +5,7 @@ They are made from what the result's JSON says of each. Signed reports hold them
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Protocol
 
 from compliance.findings import Finding
 
@@ -14,6 +15,16 @@ TITLES = {
     "unconfirmed": "Limits that are not confirmed against the printed rule.",
 }
 FEWEST_MERGED = 3
+
+
+class Named(Protocol):
+    """A finding, or what stands for one in a signed result or in a family."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def subject(self) -> str: ...
 
 
 def merge_messages(findings: Iterable[Finding]) -> list[str]:
@@ -31,7 +42,7 @@ def merge_messages(findings: Iterable[Finding]) -> list[str]:
     return list(dict.fromkeys(messages))
 
 
-def name_by_topic(findings: Iterable[Finding]) -> list[tuple[str, str]]:
+def name_by_topic(findings: Iterable[Named]) -> list[tuple[str, str]]:
     """Each topic with its findings, such as "Conditions:" and "cold start (oil, coolant); intake air.".
 
     The words of an id say what a subject is of, unless the subject has them already.

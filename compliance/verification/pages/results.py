@@ -94,7 +94,7 @@ def list_absent_reservations(document: Document, signed: SignedResult, has_own_l
     """Quote each declaration and unconfirmed limit that the summary does not name, on the same terms as findings."""
     text = document.text if has_own_layout else document.summary_body
     for mark, title in TITLES.items():
-        topics = name_by_topic(_restate(finding) for finding in signed.findings if getattr(finding, mark, False))
+        topics = name_by_topic(finding for finding in signed.findings if getattr(finding, mark, False))
         words = printable(" ".join((title, *map(" ".join, topics))))
         if topics and signed.kind != "audit" and _lacks(text, [words], has_own_layout):
             yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])

@@ -1,5 +1,6 @@
 """Short ways to make the view model's texts, cells, tables and sections, and to write a value for them."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from compliance.base.wording import figure
@@ -11,6 +12,8 @@ from compliance.reports.views.model import Cell, Element, Facts, Paragraph, Sect
 NOT_STATED = "not stated"
 DASH = "–"
 BREAK = Text("", "break")
+# Such an id may be broken anywhere, or it would push its table off the page.
+LONG_WORD = re.compile(r"\w{24}")
 
 Words = str | Text
 
@@ -67,7 +70,10 @@ def stated_facts(*pairs: tuple[str, object]) -> Facts:
 
 
 def cell(*words: Words, css_class: str = "", span: int = 1) -> Cell:
-    return Cell(texts(*words), css_class, span=span)
+    runs = texts(*words)
+    if any(LONG_WORD.search(run.text) for run in runs):
+        css_class = f"{css_class} id".lstrip()
+    return Cell(runs, css_class, span=span)
 
 
 def number_cell(*words: Words) -> Cell:

@@ -19,7 +19,7 @@ from compliance.records.kinds.maintenance import Maintenance
 from compliance.records.lab import Lab
 from compliance.records.names import is_same_name
 from compliance.records.reading.parse import parse_record
-from compliance.records.related import UsesInstruments, find_related_records
+from compliance.records.related import InstrumentsAt, UsesInstruments, find_related_records
 from compliance.records.summary import RecordSummary, summarize_instrument_record
 from compliance.records.words import fold_name
 from compliance.rules.verification_schedule import VerificationSchedule
@@ -60,6 +60,11 @@ class CalibrationHistory:
     def empty(cls, record: UsesInstruments) -> "CalibrationHistory":
         """The history of a record that relies on no instrument."""
         return cls(Bundle("", {}), record, _nothing_to_evaluate, VerificationSchedule(), Lab())
+
+    def of_others(self, instruments: tuple[str, ...]) -> "CalibrationHistory":
+        """The history of other instruments at the same time, as far as the bundle has it."""
+        wanted = InstrumentsAt(instruments, self._record.date)
+        return CalibrationHistory(self._bundle, wanted, self._evaluate, self._schedule, self.lab)
 
     @cached_property
     def _entries(self) -> list[RecordSummary]:

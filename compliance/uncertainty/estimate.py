@@ -7,14 +7,18 @@ import numpy as np
 from compliance.base.errors import without_paths
 from compliance.checking.model import AnyCase
 from compliance.quantities.values import Need, Value
+from compliance.records.kinds import CVS_CALIBRATIONS
 from compliance.uncertainty.budget import Contribution, Uncertainties, Uncertainty
-from compliance.uncertainty.kinds import emission_test, family
+from compliance.uncertainty.kinds import emission_test, family, flow_calibration, propane_check
 from compliance.uncertainty.sizes import STAND_IN, describe_share
+from compliance.uncertainty.sources.cvs import COEFFICIENTS
 
 # By kind of record, its estimate and the results that it covers. With no names, it covers all.
 ESTIMATES: Mapping[str, tuple[Callable[[AnyCase], Uncertainties], tuple[str, ...]]] = {
     "emission-test": (emission_test.estimate, ()),
     "family": (lambda case: family.estimate(case, estimate_uncertainties), ()),
+    "propane-check": (propane_check.estimate, propane_check.RESULTS),
+    **dict.fromkeys(CVS_CALIBRATIONS, (flow_calibration.estimate, COEFFICIENTS)),
 }
 # The stand-in for a whole budget, as a share of the result.
 UNKNOWN = 0.5

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from compliance.calculations.common.ranges import RangeUse, ranges_used
 from compliance.checking.instrument_use import EmissionCase
+from compliance.checking.model import AnyCase
 from compliance.quantities.channels import CHANNELS, GAS_LABELS
 from compliance.quantities.values import Need
 from compliance.records.analyzers import AnalyzerRange
@@ -27,19 +28,19 @@ _SPANNED_AS = {"hc_cutter": "hc"}
 def list_span_gas_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
     shifts: dict[Source, dict[Shift, float]] = {}
     for gas, readings in gases.items():
-        for source in _find_span_gas(case, gas):
+        spans = [setting.span_gas.value for setting in case.record.analyzers.of(gas) if setting.span_gas]
+        for source in describe_span_gas(case, gas, [use.instrument for use in find_uses(case, gas)], spans):
             shifts.setdefault(source, {})[readings.gain] = source.size / 100
     return (Cause(source, of_source) for source, of_source in shifts.items())
 
 
-def _find_span_gas(case: EmissionCase, gas: str) -> Iterator[Source]:
+def describe_span_gas(case: AnyCase, gas: str, analyzers: Sequence[str], spans: Sequence[float]) -> Iterator[Source]:
     """No record says which of several cylinders was used, so the least certain counts."""
     name = f"{GAS_LABELS[_SPANNED_AS.get(gas, gas)]}, span gas"
-    spans = [setting.span_gas.value for setting in case.record.analyzers.of(gas) if setting.span_gas]
     cylinders = {
         label: cylinder
-        for use in find_uses(case, gas)
-        for label, cylinder in case.lab.cylinders_of(use.instrument, gas, case.record.date.day).items()
+        for analyzer in analyzers
+        for label, cylinder in case.lab.cylinders_of(analyzer, gas, case.record.date.day).items()
         if cylinder.purpose == "span"
     }
     if not cylinders:
@@ -61,15 +62,17 @@ def _find_span_gas(case: EmissionCase, gas: str) -> Iterator[Source]:
 
 
 def list_divider_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
-    """The divider's reference is common to all gases. Each is divided at its own setting, which is not recorded."""
     uses, declared = find_uses(case, "gas_divider"), case.lab.cell(case.record.cell).gas_divider
     if declared is False or not (uses or declared or Trait.PART_1065 in case.calculation.traits):
         return
-    gains = [readings.gain for readings in gases.values()]
     no_readings = Readings(CHANNELS["gas_divider"], ())
-    for calibrated in [Calibrated(case, no_readings, use.instrument, use.prior) for use in uses] or [
-        Calibrated(case, no_readings)
-    ]:
+    dividers = [Calibrated(case, no_readings, use.instrument, use.prior) for use in uses]
+    yield from describe_dividers(dividers or [Calibrated(case, no_readings)], [one.gain for one in gases.values()])
+
+
+def describe_dividers(dividers: Sequence[Calibrated], gains: Sequence[Shift]) -> Iterator[Cause]:
+    """A divider's reference is common to all gases. Each is divided at its own setting, which is not recorded."""
+    for calibrated in dividers:
         name, record = calibrated.instrument, calibrated.record
         if need := calibrated.find_need():
             source = describe_share(name, "gas divider, instrument", DIVIDER, STAND_IN, need)

@@ -1,6 +1,6 @@
 """What the calibration of a CVS's flow meter says of its flow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
 from compliance.calculations.calibrations.flow_meter import FlowMeterCalculation
@@ -9,6 +9,8 @@ from compliance.checking.model import AnyCase
 from compliance.instruments.prior import PriorCalibration
 from compliance.quantities import units
 from compliance.quantities.values import Need, Value
+from compliance.records.calibration import Calibration
+from compliance.uncertainty.budget import Source
 from compliance.uncertainty.propagation import Cause
 from compliance.uncertainty.replay import gain
 from compliance.uncertainty.sizes import STAND_IN, describe_share, need_size, read_size
@@ -18,7 +20,11 @@ from compliance.uncertainty.sources.readings import root_mean_square
 # Stand-ins, as shares of the flow.
 NO_CALIBRATION, REFERENCE = 0.03, 0.015
 # The results of a calibration to which the flow is proportional. A pump's have its speed after their names.
-_COEFFICIENTS = ("kv", "cd", "intercept", "slope", "slip")
+COEFFICIENTS = ("kv", "cd", "intercept", "slope", "slip")
+
+
+def list_coefficients(results: Mapping[str, Value]) -> dict[str, Value]:
+    return {name: result for name, result in results.items() if name.rstrip("_0123456789") in COEFFICIENTS}
 
 
 def list_cvs_causes(case: AnyCase, values: Sequence[Value]) -> Iterator[Cause]:
@@ -29,7 +35,7 @@ def list_cvs_causes(case: AnyCase, values: Sequence[Value]) -> Iterator[Cause]:
             carried.setdefault(value.source.file, []).append(value)
     for file, taken in carried.items():
         if (prior := case.calibration_history.named(file)) and isinstance(prior.calculation, FlowMeterCalculation):
-            coefficients = [result for name, result in prior.results.items() if name.startswith(_COEFFICIENTS)]
+            coefficients = list_coefficients(prior.results).values()
             flows = [value for value in taken if value.original in coefficients]
             yield from _describe_flow(prior.entry.instrument or "", prior, flows)
     if reported := [value for value in values if value.channel in OF_THE_CVS]:
@@ -52,16 +58,19 @@ def _describe_flow(name: str, prior: PriorCalibration | None, values: Sequence[V
         yield describe("instrument", NO_CALIBRATION, STAND_IN, need)
     if not (record and isinstance(meter, FlowMeterCalculation)):
         return
+    reference = describe_reference(name, "CVS flow, reference", record, meter)
+    yield Cause(reference, {shift: reference.size / 100})
+    yield describe("scatter", _find_scatter(meter) / 100, f"{record.id}, its points")
+
+
+def describe_reference(instrument: str, name: str, record: Calibration, meter: FlowMeterCalculation) -> Source:
+    """The meter that a CVS was calibrated against, as a share of the flow."""
     typed = record.reference.uncertainty if record.reference else None
     if size := read_size(typed, units.GAS_FLOW):
         flow = fmean(point["flow"].number for point in meter.intervals if point["flow"].known)
-        yield describe("reference", size.share or size.amount / flow, f"{record.id}: {size.stated}")
-    else:
-        where = "as uncertainty in that record's [reference]"
-        yield describe(
-            "reference", REFERENCE, STAND_IN, need_size(record.id, typed, f"The reference of {record.id}", where)
-        )
-    yield describe("scatter", _find_scatter(meter) / 100, f"{record.id}, its points")
+        return describe_share(instrument, name, size.share or size.amount / flow, f"{record.id}: {size.stated}")
+    need = need_size(record.id, typed, f"The reference of {record.id}", "as uncertainty in that record's [reference]")
+    return describe_share(instrument, name, REFERENCE, STAND_IN, need)
 
 
 def _find_scatter(meter: FlowMeterCalculation) -> float:

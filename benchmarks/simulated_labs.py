@@ -25,6 +25,8 @@ SPAN_GAS, FLOW_STANDARD, HYDROGEN = 1.0, 0.5, 1.0
 FLOW_SCATTER, ZERO_DRIFT, SPAN_DRIFT = 0.001, 0.001, 0.004
 # In g: the expanded uncertainty of one weighing of the propane. Its purity is in percent.
 BALANCE, PURITY = 0.01, 99.7
+# In mg: the standard deviation of what a filter gains or loses by itself between its weighings.
+FILTER_CHANGE = 0.002
 CYCLE_B = (0.09, 0.20, 0.29, 0.30, 0.07, 0.05)
 
 
@@ -72,7 +74,8 @@ RAW_CELL = (
     _ANY_CELL | {"torque": _meter("N*m", 25), "fuel_flow": _meter("g/h", 3000)} | _analyzers(2500, 70e3, 130e3, 400)
 )
 DILUTE_CELL = _ANY_CELL | _CVS | {"torque": _meter("N*m", 25)} | _analyzers(60, 2500, 8000, 25)
-HEAVY_CELL = (
+_FILTERS = {"pm_mass": Make("mg", 1, 0.1, gain=0.0003, offset=0, bow=0, noise=0.0007), "pm_volume": _meter("m3", 2)}
+HEAVY_CELL = _FILTERS | (
     _ANY_CELL | _CVS | {"torque": _meter("N*m", 600), "dilution_dewpoint": _HYGROMETER} | _analyzers(30, 60, 25e3, 100)
 )
 
@@ -120,7 +123,7 @@ class SimulatedLab:
     def write(self, name: str, kind: str, keys: Mapping[str, Any], table: pd.DataFrame | None = None) -> str:
         record = {"kind": kind, "id": name, "procedure": self.procedure, "date": CALIBRATED, **keys}
         if table is not None:
-            record["data"] = {"file": "data.csv", **keys.get("data", {})}
+            record.setdefault("data", {"file": "data.csv"})
             self.files[f"{name}/data.csv"] = table.to_csv(index=False, float_format="%.7g").encode()
         self.files[f"{name}/record.toml"] = tomli_w.dumps(record).encode()
         return f"{name}/record.toml"
@@ -269,7 +272,10 @@ def simulate_raw(seed: int, certified: bool = False, repeats: int = 0) -> Trial:
         columns = {"mode": range(1, 7)} | lab.read(speed=_SPEED, torque=_TORQUE, fuel_flow=burnt) | gases
         keys = {"cycle": "B", "sampling": "raw-fuel", "engine": _SMALL_ENGINE, "fuel": fuel, "analyzers": analyzers}
         record = lab.write_test(
-            f"test-{day}", keys | {"data": {"dry": ["co", "co2"]}}, columns | air.read_by(lab, 6), day
+            f"test-{day}",
+            keys | {"data": {"file": "data.csv", "dry": ["co", "co2"]}},
+            columns | air.read_by(lab, 6),
+            day,
         )
     usual = _burn(slip, h_c)
     grams = _weigh_exhaust(usual.exhaust(_FUEL, usual.air_for(_FUEL, air.water, spare=0.015))) | {"bsfc": _FUEL}
@@ -322,11 +328,26 @@ def simulate_transient(seed: int, certified: bool = False) -> Trial:
     columns, analyzers = _sample_tunnel(lab, exhaust, air, 6.0, 27 + burnt / 500)
     columns |= {"time [s]": second + 1200 * ~is_cold, "phase": np.where(is_cold, "cold", "hot")}
     columns |= {"speed_ref [rpm]": speed, "torque_ref [N*m]": torque} | lab.read(speed=speed, torque=torque)
-    keys = {"cycle": "transient", "sampling": "dilute", "engine": _DIESEL, "fuel": fuel, "analyzers": analyzers}
+    keys: dict[str, Any] = {
+        "cycle": "transient",
+        "sampling": "dilute",
+        "engine": _DIESEL,
+        "fuel": fuel,
+        "analyzers": analyzers,
+    }
     weights, power = np.where(is_cold, 0.05, 0.95), kilowatts(speed, torque)
     # The rule takes a diesel's excess air for dilution air, and subtracts what that brings in.
     grams = _weigh_exhaust(engine.exhaust(burnt, engine.air_for(burnt, air.water, 0, model.CELL_AIR)))
     truth = _weigh(grams, weights, power, 9.953 * air.water + 0.832)
+    soot = 0.00004 * dirtier[0] * burnt
+    truth["pm"] = np.dot(weights, soot) / np.dot(weights, power)
+    tunnel = _choked_flow(6.0, air.barometer - 6, 27 + burnt / 500) * 60
+    caught = np.array([1000 * 1.2 * soot[rows].sum() / tunnel[rows].sum() for rows in (is_cold, ~is_cold)])
+    *changes, cold, hot = lab.random.normal(0, FILTER_CHANGE, 4)
+    filters = {"phase": ["cold", "hot"]} | lab.read(pm_mass=caught + np.array([cold, hot]), pm_volume=np.full(2, 1.2))
+    lab.files["test/filters.csv"] = pd.DataFrame(filters).to_csv(index=False).encode()
+    keys["particulate"] = {"gross": {"reference_changes": [f"{change:.4f} mg" for change in changes]}}
+    keys["data"] = [{"file": "data.csv"}, {"file": "filters.csv"}]
     return Trial(lab.files, lab.write_test("test", keys, columns), truth)
 
 

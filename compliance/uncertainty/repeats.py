@@ -10,7 +10,7 @@ from compliance.base.wording import listed
 from compliance.checking.model import AnyCase
 from compliance.uncertainty.budget import Contribution, Source, Uncertainty
 
-NO_REPEATS = "repeatability, as the lab's records have no valid repeat"
+NO_REPEATS = "repeatability, as no record counts as a repeat"
 ONE_REPEAT = (
     "a sound figure for repeatability, as there is only one repeat: two results can agree by chance, and if they "
     "differ the coverage factor is large"

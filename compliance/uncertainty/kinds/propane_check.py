@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from compliance.calculations.calibrations.propane import TRACER_CHANNELS
+from compliance.calculations.calibrations.propane import TRACER_CHANNELS, recovery_limit
 from compliance.calculations.common.calculation import Calculation
 from compliance.checking.model import Case
 from compliance.quantities import units
@@ -45,7 +45,9 @@ def estimate(case: PropaneCase) -> Uncertainties:
         *list_sensor_causes(case, replay.readings),
         *list_cvs_causes(case, replay.readings),
     ]
-    budgets, repeats = propagate(list(results.values()), causes, replay), Repeats.of(case)
+    budgets = propagate(list(results.values()), causes, replay)
+    # A failure is a fault, and taking it for scatter would make it look harmless.
+    repeats = Repeats.of(case) if recovery_limit(case).holds(results["error"].number) else Repeats([case])
     of_the_orifice = ["the orifice's gauges, unless [reference] includes them"] if case.record.tracer.orifice else []
     return Uncertainties(
         {name: repeats.add_to(budget, name) for name, budget in zip(results, budgets, strict=True)},

@@ -1,7 +1,7 @@
 """What sets an analyzer's zero and gain in a test: its span gas, the gas divider, and its drift."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from compliance.calculations.common.ranges import RangeUse, ranges_used
 from compliance.checking.instrument_use import EmissionCase

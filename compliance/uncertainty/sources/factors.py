@@ -1,6 +1,8 @@
 """The sources that are no channel: the fuel, a FID's factors, and the reference filters."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from compliance.calculations.common.batch_samples import BACKGROUND
 from compliance.calculations.common.measured_factors import needs_response_factor
@@ -71,11 +73,13 @@ def list_filter_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[
     """What the reference filters gained or lost, the sample filters may have too, and the background's apart."""
     name, channel, gross = "reference filters", CHANNELS["pm_mass"], case.record.particulate.gross
     changes = [change.value for change in gross.reference_changes] if gross else []
+    # Each filter's change is one degree of freedom, as the true mean is taken for zero.
+    freedom = len(changes) or math.inf
     means = (result.interval.value("reference_filter_change") for result in case.calculation.intervals)
     changes = changes or [mean.number for mean in means if mean.known]
     if changes:
         size = 1e-6 * root_mean_square(changes)
-        source = describe_amount("", name, size, channel, "their changes of mass")
+        source = replace(describe_amount("", name, size, channel, "their changes of mass"), degrees_of_freedom=freedom)
     else:
         is_1065 = Trait.PART_1065 in case.calculation.traits
         size = FILTER_CHANGE

@@ -61,6 +61,9 @@ class Engine(Model):
     family: Text | None = set_up("The name of the engine family", default=None)
     model: Text | None = set_up("The engine's model", default=None)
     serial: Text | None = set_up("The engine's serial number", default=None)
+    configuration: Text | None = set_up(
+        "The engine's tune or hardware, if it is tested with several. Only tests of one are repeats", default=None
+    )
     model_year: int | None = set_up("The engine's model year, like 2026", default=None, ge=1900, le=2999)
     hours: Annotated[Quantity, quantity(units.TIME)] | None = per_run(
         "The hours that the engine had run when the test began", unit="h", default=None

@@ -79,7 +79,7 @@ def _describe_set_up(record: Record) -> list[object]:
     if isinstance(record, EmissionTest):
         engine = record.engine
         names += [record.cycle, record.sampling, record.cell, record.fuel.batch or record.fuel.type]
-        names += [engine.manufacturer, engine.family, engine.model]
+        names += [engine.manufacturer, engine.family, engine.model, engine.configuration]
         sizes = (engine.displacement, engine.rated_power, engine.rated_speed)
         facts = [*(size and f"{size.value:.3g}" for size in sizes), engine.aftertreatment, record.regenerated]
     return [*(fold_name(name or "") for name in names), *facts]

@@ -17,7 +17,7 @@ from compliance.uncertainty.sources.cvs import COEFFICIENTS
 ESTIMATES: Mapping[str, tuple[Callable[[AnyCase], Uncertainties], tuple[str, ...]]] = {
     "emission-test": (emission_test.estimate, ()),
     "family": (lambda case: family.estimate(case, estimate_uncertainties), ()),
-    "propane-check": (propane_check.estimate, propane_check.RESULTS),
+    "propane-check": (propane_check.estimate, ("recovery",)),
     **dict.fromkeys(CVS_CALIBRATIONS, (flow_calibration.estimate, COEFFICIENTS)),
 }
 # The stand-in for a whole budget, as a share of the result.

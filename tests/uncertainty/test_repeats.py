@@ -44,9 +44,9 @@ def repeatability(uncertainty):
 def test_the_deviation_is_that_of_one_test(lab):
     tests = [run(lab, name, day, factor) for name, day, factor in (("A", 10, 1), ("B", 11, 1.03), ("C", 12, 0.98))]
     evaluation = evaluate(tests[1])
-    first = evaluation.calculation.results["nox"].number / 1.03
+    results = [test.evaluate().json["results"]["nox"]["value"] for test in tests]
     line = repeatability(evaluation.uncertainties.results["nox"])
-    assert line.standard == pytest.approx(first * statistics.stdev([1, 1.03, 0.98]), rel=0.01)
+    assert line.standard == pytest.approx(statistics.stdev(results))
     assert (line.source.degrees_of_freedom, line.source.basis) == (2, "standard deviation of A, B and C")
     both = line.standard + repeatability(evaluation.uncertainties.results["hc"]).standard
     assert repeatability(evaluation.uncertainties.finals["hc_nox"]).standard == pytest.approx(both, rel=0.001)

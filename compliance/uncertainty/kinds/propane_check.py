@@ -23,7 +23,6 @@ from compliance.uncertainty.sources.sensors import list_sensor_causes, list_sens
 
 PropaneCase = Case[PropaneCheck, Calculation]
 
-RESULTS = ("recovery", "error")
 LEFT_OUT = (
     "the method and its constants",
     "zero gas, and what the analyzer drifted during the check",
@@ -35,22 +34,22 @@ RELEASE, IMPURITY = 0.02, 0.01
 
 
 def estimate(case: PropaneCase) -> Uncertainties:
-    results = {name: value for name in RESULTS if (value := case.calculation.results[name]).known}
-    if not results:
+    recovery, error = (case.calculation.results[name] for name in ("recovery", "error"))
+    if not recovery.known:
         return Uncertainties()
-    replay = Replay(list(results.values()))
+    replay = Replay([recovery])
     causes = [
         *_list_tracer_causes(case, replay.readings),
         *_list_span_causes(case, replay.readings),
         *list_sensor_causes(case, replay.readings),
         *list_cvs_causes(case, replay.readings),
     ]
-    budgets = propagate(list(results.values()), causes, replay)
+    (budget,) = propagate([recovery], causes, replay)
     # A failure is a fault, and taking it for scatter would make it look harmless.
-    repeats = Repeats.of(case) if recovery_limit(case).holds(results["error"].number) else Repeats([case])
+    repeats = Repeats.of(case) if recovery_limit(case).holds(error.number) else Repeats([case])
     of_the_orifice = ["the orifice's gauges, unless [reference] includes them"] if case.record.tracer.orifice else []
     return Uncertainties(
-        {name: repeats.add_to(budget, name) for name, budget in zip(results, budgets, strict=True)},
+        {"recovery": repeats.add_to(budget, "recovery")},
         left_out=(*repeats.left_out, *LEFT_OUT, *of_the_orifice),
     )
 

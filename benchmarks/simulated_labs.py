@@ -85,7 +85,7 @@ class Instrument:
 
     def __init__(self, make: Make, random: np.random.Generator, certified: bool) -> None:
         self.make, self._random, width = make, random, make.high - make.low
-        error = random.normal(0, make.standard / 2)
+        error: float = random.normal(0, make.standard / 2)
         self._scale, self._shift = (1, error) if make.unit == "degC" else (1 + error / 100, 0)
         sizes = np.array([make.gain, make.offset * width, make.bow * width]) * (not certified)
         self._gain, self._offset, self._bow = random.normal(0, sizes)

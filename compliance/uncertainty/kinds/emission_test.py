@@ -85,6 +85,8 @@ def _list_left_out(case: EmissionCase, values: Sequence[Value]) -> Iterator[str]
     yield from LEFT_OUT
     if any(value.key[:1] == ("constants",) for value in values):
         yield "how a typed constant varied"
+    if case.record.sampling == "dilute":
+        yield "the sensors in the CVS's calibration"
     if any(value.channel in meters.OF_THE_CVS for value in values):
         yield "the sensors behind the flow that the CVS reports"
     if any(value.original and value.unit == "mol/mol" for value in values):

@@ -27,6 +27,7 @@ LEFT_OUT = (
     "the method and its constants",
     "zero gas, and what the analyzer drifted during the check",
     "the clock",
+    "the sensors in the CVS's calibration",
     "what the sensors drifted since their calibration",
 )
 # Stand-ins, as shares of the released mass.

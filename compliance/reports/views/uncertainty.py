@@ -30,7 +30,7 @@ from compliance.uncertainty.conformity import Conformity
 
 LEAST_SHARE = 0.01
 MOST_NAMED = 4
-SOURCE_HEADINGS = ("Source", *number_headings("Standard uncertainty"), "From")
+SOURCE_HEADINGS = (heading("Source"), *number_headings("Standard uncertainty"), heading("From"))
 INCOMPLETE_BUDGET = (
     f"{STAND_IN} The budget is incomplete: generous stand-ins take the place of the sizes that the records lack."
 )
@@ -68,7 +68,7 @@ def write_statement(conformity: Conformity) -> str:
 
 def list_conformity_headings(evaluation: Evaluation) -> list[Cell]:
     """The columns that a table of standards gains where there are uncertainties."""
-    return [*number_headings("U"), heading("By ILAC G8")] if evaluation.conformities else []
+    return [*number_headings("U"), heading("ILAC\N{NO-BREAK SPACE}G8")] if evaluation.conformities else []
 
 
 def fill_conformity_cells(evaluation: Evaluation, pollutant: str) -> list[Cell]:
@@ -80,9 +80,9 @@ def fill_conformity_cells(evaluation: Evaluation, pollutant: str) -> list[Cell]:
 def tabulate_conformities(evaluation: Evaluation) -> Table:
     rows = (
         [
-            RESULT_LABELS[pollutant],
+            cell(RESULT_LABELS[pollutant]),
             number_cell(figure(one.unrounded)),
-            one.finding.limit_text,
+            cell(one.finding.limit_text),
             *fill_conformity_cells(evaluation, pollutant),
         ]
         for pollutant, one in evaluation.conformities.items()
@@ -139,17 +139,17 @@ def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element
 def tabulate_results(budgets: Iterable[Budget]) -> Table:
     rows = (
         [
-            label,
+            cell(label),
             number_cell(number),
             number_cell(strong(write_expanded(uncertainty))),
-            uncertainty.unit or DASH,
+            cell(uncertainty.unit or DASH),
             number_cell(_write_relative(float(number), uncertainty)),
             number_cell(f"{uncertainty.coverage_factor:.2f}"),
-            _name_largest(uncertainty),
+            cell(_name_largest(uncertainty)),
         ]
         for label, number, uncertainty in budgets
     )
-    headings = [
+    headings: list[str | Cell] = [
         "Result",
         *number_headings("Value", "U"),
         "Unit",
@@ -179,7 +179,7 @@ def _tabulate_sources(budgets: Sequence[Budget]) -> Table:
     for label, _, uncertainty in budgets:
         for line in uncertainty.budget:
             shares[line.source][label] = uncertainty.share_of(line)
-    rows = ([*_fill_source_cells(source), _name_shares(of_results)] for source, of_results in shares.items())
+    rows = ([*_fill_source_cells(source), cell(_name_shares(of_results))] for source, of_results in shares.items())
     return table([*SOURCE_HEADINGS, "Its share of each result's variance"], rows, css_class="small")
 
 

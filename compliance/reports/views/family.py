@@ -22,6 +22,8 @@ class ApplicationEntry:
     """One pollutant of one test, with the digits that an application gives."""
 
     test: str
+    engine: str
+    """Its serial number, or empty."""
     cycle: str
     pollutant: str
     measured: str
@@ -71,6 +73,7 @@ def _make_entry(calculation: FamilyCalculation, member: Member, comparison: Comp
         final = f"{comparison.rounded:f}"
     return ApplicationEntry(
         test=member.id,
+        engine=member.heading.serial or "",
         cycle=calculation.restated[member].record.cycle,
         pollutant=RESULT_LABELS[standard.pollutant],
         measured=measured if unit == standard.unit else f"{measured} {unit}",

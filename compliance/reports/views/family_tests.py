@@ -67,12 +67,12 @@ def describe_emission_data(calculation: FamilyCalculation) -> Iterator[Element]:
             traced(entry.final, comparison.final, style),
             Text(f"{entry.limit} {entry.unit}", style),
         )
-        names = (Text(name, style) for name in (entry.test, entry.cycle, entry.pollutant))
+        names = (Text(name, style) for name in (join_stated(entry.test, entry.engine), entry.cycle, entry.pollutant))
         rows.append([*map(cell, names), *map(number_cell, numbers)])
     of_regeneration = ["Regeneration factor", "After it"] * is_adjusted
     headings = number_headings("Measured", *of_regeneration, "Deterioration factor", "Certification level", "Limit")
     yield legend("Weighted results, before and after each factor. Bold rows are the worst case.")
-    yield table(["Test", "Cycle", "Pollutant", *headings], rows)
+    yield table(["Test, engine", "Cycle", "Pollutant", *headings], rows)
     for member in calculation.judged:
         run = calculation.as_recorded[member].calculation
         if len(run.intervals) == 1:

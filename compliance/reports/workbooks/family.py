@@ -107,10 +107,10 @@ def _listed_rows(rows: Sequence[listings.Listed]) -> Iterator[Row]:
 
 def _before_and_after_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     figures = ("Measured", "Regeneration factor", "After it", "Deterioration factor", "Certification level", "Limit")
-    yield "Test", "Cycle", "Pollutant", *figures, "Unit"
+    yield "Test", "Engine", "Cycle", "Pollutant", *figures, "Unit"
     for entry in entries(calculation):
         numbers = (entry.measured, entry.adjustment, entry.adjusted, entry.factor, entry.final, entry.limit)
-        yield entry.test, entry.cycle, entry.pollutant, *numbers, entry.unit
+        yield entry.test, entry.engine, entry.cycle, entry.pollutant, *numbers, entry.unit
 
 
 def _validation_rows(calculation: FamilyCalculation) -> Iterator[Row]:

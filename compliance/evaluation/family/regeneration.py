@@ -8,7 +8,12 @@ from typing import Any
 from compliance.calculations.common.inputs import Inputs
 from compliance.calculations.standards.comparison import find_result
 from compliance.calculations.standards.durability import mean_of
-from compliance.equations import regeneration as equations
+from compliance.equations.regeneration import (
+    downward_factor,
+    regeneration_frequency,
+    segments_between_regenerations,
+    segments_to_regenerate,
+)
 from compliance.equations.results import average_with_regeneration, regeneration_adjustment
 from compliance.evaluation.family.members import Member, TestCase, Validity
 from compliance.evaluation.result import number_json
@@ -20,8 +25,11 @@ from compliance.records.fields import Quantity
 from compliance.records.kinds.emission_test import EmissionTest, Regenerating, Regeneration, Segment
 from compliance.records.kinds.family import Family
 from compliance.records.names import is_same_name
-from compliance.records.regeneration_tests import RegenerationTests
+from compliance.records.regeneration_tests import HowOften, RegenerationTests
 from compliance.records.words import fold_name
+
+# Tables with their keys in the record, the most particular first.
+Places = list[tuple[HowOften, tuple[str | int, ...]]]
 
 RATE = "g/h"
 SYMBOLS = ("EFL", "EFH", "F", "EFA", "UAF", "DAF")
@@ -187,41 +195,35 @@ def _select_segment(own: Regeneration, mode: str) -> Segment:
 
 def _find_frequency(stated: RegenerationTests, entry: int, mode: str, case: TestCase) -> Value:
     """F, from the mode's own table if that gives it."""
-    tables = [(stated.modes[mode], ("regeneration", entry, "modes", mode))] if mode in stated.modes else []
-    places = [*tables, (stated, ("regeneration", entry))]
-    if mode:
-        lengths = (
-            table.mode_length.named("length of a mode", *key, "mode_length")
-            for table, key in places
-            if table.mode_length
-        )
-        segment = next(
-            lengths, Value.absent("length of a mode", "s", Need.key("regeneration", "mode_length", '"… min"'))
-        )
-    else:
-        limits, names = case.procedure.limits, (run_of(case)[0], case.record.engine.ignition)
-        windows = [limits[key].low for name in names if (key := f"data.window.{name}") in limits]
-        segment = (
-            ruled("length of the cycle", windows[0], "s")
-            if windows
-            else Value.absent("length of the cycle", "s", NEEDS_FREQUENCY)
-        )
+    places: Places = [(stated, ("regeneration", entry))]
+    if mode in stated.modes:
+        places.insert(0, (stated.modes[mode], ("regeneration", entry, "modes", mode)))
+    segment = _find_length_of_mode(places) if mode else _find_length_of_cycle(case)
     for table, key in places:
         if table.frequency is not None:
             return declared("frequency", table.frequency, key=(*key, "frequency"))
         if table.duration and table.interval:
-            duration, interval = (
-                table.duration.named("duration", *key, "duration"),
-                table.interval.named("interval", *key, "interval"),
-            )
-            during = step(
-                "segments of a regeneration", equations.segments_to_regenerate, duration=duration, segment=segment
-            )
-            between = step(
-                "segments between two", equations.segments_between_regenerations, interval=interval, segment=segment
-            )
-            return step("frequency", equations.regeneration_frequency, during=during, between=between)
+            duration = table.duration.named("duration", *key, "duration")
+            interval = table.interval.named("interval", *key, "interval")
+            during = step("segments of a regeneration", segments_to_regenerate, duration=duration, segment=segment)
+            between = step("segments between two", segments_between_regenerations, interval=interval, segment=segment)
+            return step("frequency", regeneration_frequency, during=during, between=between)
     return Value.absent("frequency", "", NEEDS_FREQUENCY)
+
+
+def _find_length_of_mode(places: Places) -> Value:
+    for table, key in places:
+        if table.mode_length:
+            return table.mode_length.named("length of a mode", *key, "mode_length")
+    return Value.absent("length of a mode", "s", Need.key("regeneration", "mode_length", '"… min"'))
+
+
+def _find_length_of_cycle(case: TestCase) -> Value:
+    """A part sets it for each cycle, or for each kind of ignition."""
+    for name in (run_of(case)[0], case.record.engine.ignition):
+        if limit := case.procedure.limits.get(f"data.window.{name}"):
+            return ruled("length of the cycle", limit.low, "s")
+    return Value.absent("length of the cycle", "s", NEEDS_FREQUENCY)
 
 
 def _derive(
@@ -249,7 +251,7 @@ def _derive(
         high = Value.absent(f"EFH of {subject}", unit, Need("regeneration", problem, action))
     average = step(f"EFA of {subject}", average_with_regeneration, high=high, low=low, frequency=frequency)
     upward = step(f"UAF of {subject}", regeneration_adjustment, average=average, like_this_test=low)
-    downward = step(f"DAF of {subject}", equations.downward_factor, high=high, average=average)
+    downward = step(f"DAF of {subject}", downward_factor, high=high, average=average)
     return Factors(pollutant, mode, low, high, frequency, average, upward, downward)
 
 

@@ -9,6 +9,7 @@ from compliance.evaluation.family.regeneration import SYMBOLS, Factors, FactorSe
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Value
 from compliance.reports.views.elements import (
+    cell,
     fixed,
     legend,
     number_cell,
@@ -50,8 +51,8 @@ def _describe_set(derived: FactorSet) -> Iterator[Element]:
         is_by_mode = bool(derived.factors[0].mode)
         rows = (
             [
-                f"{RESULT_LABELS[one.pollutant]}, {one.low.unit}",
-                *[one.mode] * is_by_mode,
+                cell(f"{RESULT_LABELS[one.pollutant]}, {one.low.unit}"),
+                *[cell(one.mode)] * is_by_mode,
                 *(number_cell(traced(_write(value, one), value)) for value in one.symbols.values()),
             ]
             for one in sorted(derived.factors, key=lambda one: RESULT_LABELS[one.pollutant])

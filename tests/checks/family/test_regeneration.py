@@ -110,6 +110,14 @@ def test_a_high_test_is_not_hidden_among_those_with_a_regeneration(lab):
     assert family.evaluate().finding("family.regeneration.test", "T3")["status"] == "missing"
 
 
+def test_emission_data_with_a_regeneration_is_judged_with_the_downward_factor(lab):
+    outcome = Ramped(lab, tests_with=["T2", "T3"]).as_printed().run(0.70, regeneration=OCCURRED)
+    outcome = outcome.set(tests=["T1", "T3"]).evaluate()
+    # EFH is 0.60, so EFA is 0.159 and DAF is 0.441. Deterioration adds 0.02.
+    assert (outcome.finding("standard.nox")["value"], outcome.json["worst_case"]["nox"]) == (0.28, "T3")
+    assert [finding["subject"] for finding in outcome.findings("family.regeneration.test")] == ["T2"]
+
+
 def test_a_test_without_a_regeneration_is_judged_though_it_is_not_among_the_tests(lab):
     outcome = Ramped(lab, tests_without="T3").as_printed().run(0.45).evaluate()
     assert (outcome.status("standard.nox"), outcome.json["worst_case"]["nox"]) == ("fail", "T3")
@@ -214,6 +222,15 @@ def test_an_adjustment_cannot_take_a_mode_of_another_test_below_zero(lab):
 def test_a_table_that_cannot_be_meant_is_refused(lab, table, said):
     with pytest.raises(InputError, match=said):
         Ramped(lab, **table).evaluate()
+
+
+def test_a_highway_engine_counts_its_segments_in_runs_of_its_own_cycle(lab):
+    timed = {"tests_without": "T1", "tests_with": "T2", "duration": "10 min", "interval": "11990 s"}
+    family = Family(lab, "part86", regeneration=timed)
+    family.add(0.1)
+    family.add(0.3, under=(), regeneration=OCCURRED)
+    derived = factors(family.evaluate())
+    assert (derived["f"], derived["uaf"], derived["unit"]) == (pytest.approx(1 / 11), near(0.2 / 11), "g/bhp-hr")
 
 
 def test_a_part_with_no_such_adjustment_refuses_the_table(lab):

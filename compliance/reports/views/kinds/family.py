@@ -86,8 +86,8 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
                 *fill_conformity_cells(evaluation, pollutant),
             ]
         )
-    headings = [*STANDARD_HEADINGS, "Test", *number_headings("Deterioration"), *list_conformity_headings(evaluation)]
-    yield table(headings, rows) if rows else NO_STANDARD
+    of_the_test = [*number_headings("Deterioration"), *list_conformity_headings(evaluation)]
+    yield table([*STANDARD_HEADINGS, "Test", *of_the_test], rows) if rows else NO_STANDARD
     if evaluation.verdict is not Verdict.PASS:
         yield paragraph(NOT_A_PASS, css_class="notice")
 

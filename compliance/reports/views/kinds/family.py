@@ -32,7 +32,7 @@ from compliance.reports.views.elements import (
 from compliance.reports.views.exhibits import FamilyCase
 from compliance.reports.views.family import list_calibrations_used
 from compliance.reports.views.findings import describe_gap
-from compliance.reports.views.model import Element, Facts, ReportView, Section, Text
+from compliance.reports.views.model import Cell, Element, Facts, ReportView, Section, Text
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
 from compliance.reports.views.uncertainty import fill_conformity_cells, list_conformity_headings
 
@@ -86,8 +86,8 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
                 *fill_conformity_cells(evaluation, pollutant),
             ]
         )
-    of_the_test = [*number_headings("Deterioration"), *list_conformity_headings(evaluation)]
-    yield table([*STANDARD_HEADINGS, "Test", *of_the_test], rows) if rows else NO_STANDARD
+    of_the_test: list[str | Cell] = ["Test", *number_headings("Deterioration"), *list_conformity_headings(evaluation)]
+    yield table([*STANDARD_HEADINGS, *of_the_test], rows) if rows else NO_STANDARD
     if evaluation.verdict is not Verdict.PASS:
         yield paragraph(NOT_A_PASS, css_class="notice")
 

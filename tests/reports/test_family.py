@@ -22,6 +22,9 @@ def test_the_package_has_every_test_its_evidence_and_a_workbook(example):
     folders = {file["name"].split("/")[-2] for file in package.manifest["inputs"] if "/" in file["name"]}
     assert absent(["T-403", "TORQUE-3-0113", "T-101", "T-402"], folders) == ["T-101", "T-402"]
     book = openpyxl.load_workbook(BytesIO(package.files[package.manifest["workbook"]["attachment"]]))
+    outcomes = {row[2]: row[5] for row in book["Calibrations"].values}
+    assert (outcomes["GAS-301"], outcomes["TORQUE-3-0113"]) == ("pass, as declared", "pass")
+    assert ("T-404", "declared", "T-404", "calibration.current.gas") in [row[:4] for row in book["Reservations"].values]
     worst = list(book["Application"].values)[1]
     assert worst[:3] == ("HC+NOx", "T-404", "yes")
     assert (worst[6], worst[7]) == (f"{float(worst[3]) * float(worst[5].removeprefix('× ')):.1f}", "8.0")

@@ -51,6 +51,11 @@ class CalibrationUse:
     calibration: ListedCalibration
     tests: tuple[str, ...]
 
+    @property
+    def is_declared(self) -> bool:
+        """Whether it has no readings, as a cylinder has only its certificate."""
+        return self.calibration.is_declared or all(finding.declared for finding in self.calibration.findings)
+
 
 def entries(calculation: FamilyCalculation) -> list[ApplicationEntry]:
     """The figures for the application, for each pollutant of each test that is judged."""

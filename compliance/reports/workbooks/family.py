@@ -182,4 +182,5 @@ def _calibration_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     for use in list_calibrations_used(calculation):
         calibration = use.calibration
         identity = (use.instrument, calibration.kind, calibration.id, calibration.date, str(calibration.due or ""))
-        yield *identity, calibration.status, calibration.traceability, ", ".join(use.tests)
+        outcome = f"{calibration.status}, as declared" if use.is_declared else calibration.status
+        yield *identity, outcome, calibration.traceability, ", ".join(use.tests)

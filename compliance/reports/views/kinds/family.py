@@ -100,7 +100,7 @@ def _describe_calibrations(calculation: FamilyCalculation) -> Iterator[Section]:
             cell(use.calibration.kind),
             cell(use.calibration.date.replace(NOT_STATED, DASH)),
             cell(str(use.calibration.due or DASH)),
-            cell(badge(use.calibration.status), " declared" * use.calibration.is_declared),
+            cell(badge(use.calibration.status), " declared" * use.is_declared),
             cell(", ".join(use.tests)),
         ]
         for use in list_calibrations_used(calculation)

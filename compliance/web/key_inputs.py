@@ -40,6 +40,7 @@ class KeyInputs:
             "cycle": cycles,
             "instrument": list(lab.instruments),
             "instruments": list(lab.instruments),
+            "sensors": list(lab.instruments),
         }
         self._form = Form(self._model, posted=posted, only=["kind"], choices=choices)
 

@@ -31,6 +31,7 @@ from compliance.uncertainty.sources.readings import Readings, root_mean_square
 
 # A calibration says nothing of a reading that is further outside its points than this share of their span.
 BEYOND_THE_POINTS = 0.1
+FEWEST_FOR_A_BOW = 6
 _FAULTS = {State.FAILED: "failed", State.VOIDED: "was voided", State.OVERDUE: "had lapsed"}
 
 
@@ -150,8 +151,10 @@ class Calibrated:
         source = describe_amount(self.instrument, name, found, readings.channel, f"{record.id}, at the values used")
         yield Cause(source, {readings.shift(self._find_error): 1})
         if len(references) > 2 and np.ptp(references):
-            residuals = errors - np.polynomial.Polynomial.fit(references, errors, 1)(references)
-            scatter = float(np.sqrt(np.sum(residuals**2) / (len(references) - 2)))
+            # A bow is among the errors above, and must not count again where there are points enough to tell it.
+            degree = 2 if len(self._curve[0]) >= FEWEST_FOR_A_BOW else 1
+            residuals = errors - np.polynomial.Polynomial.fit(references, errors, degree)(references)
+            scatter = float(np.sqrt(np.sum(residuals**2) / (len(references) - degree - 1)))
             basis = f"{record.id}, {len(references)} points"
             source = describe_amount(self.instrument, self._name("scatter"), scatter, readings.channel, basis)
             shifts = readings.separately(self._fade_to_zero) if self._is_spanned else readings.separate_offsets

@@ -117,7 +117,8 @@ class Sitting(ABC):
         self.asked = [dotted for dotted in dict.fromkeys(self.asked) if is_key(kind, dotted)]
         records = view().records.values() if "engine_map" in KINDS[kind].model_fields else ()
         maps = [summary.id for summary in records if summary.kind == MAP and summary.id]
-        suggestions |= {"instrument*": list(self.lab.instruments), "cell": list(self.lab.cells)}
+        suggestions |= {key: list(self.lab.instruments) for key in ("instrument*", "sensors*")}
+        suggestions["cell"] = list(self.lab.cells)
         suggestions |= dict.fromkeys(["operator", "*_by"], self.lab.list_people_on(date.today()))
         self.form = Form(
             KINDS[kind],

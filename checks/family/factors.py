@@ -19,6 +19,7 @@ from compliance.quantities.units import BRAKE_SPECIFIC
 from compliance.quantities.values import Need, Value
 from compliance.records.fields import Quantity
 from compliance.records.kinds.emission_test import Factor
+from compliance.rules.application import Exhibit
 
 ID = "family.deterioration"
 
@@ -74,6 +75,9 @@ def _is_same_factor(case: FamilyCase, stated: Factor, derived: Value) -> bool:
 
 def _judge_declared(case: FamilyCase, name: str, factor: Factor) -> Finding:
     method, basis = case.procedure.standards.durability, case.record.deterioration_basis
+    for answered in case.calculation.application:
+        if answered.item.exhibit is Exhibit.DETERIORATION:
+            basis = " ".join([*answered.texts, *(attachment.file for attachment in answered.attachments)])
     source = case.in_record("deterioration", name)
     if method and needs_factors(case) and factor != "assigned" and not basis:
         problem = "The part has factors derived from durability tests; these are declared, with no basis."

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from checks.cases import EmissionCase, FamilyCase
 from compliance.checking import check
+from compliance.evaluation.family.exhibits import GREENHOUSE_FINDING, find_nox_aftertreatment
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, passed
 from compliance.quantities.channels import RESULT_LABELS
@@ -32,7 +33,7 @@ def check_greenhouse_gases(case: EmissionCase) -> Iterator[Finding]:
         yield from _judge_gases(case)
 
 
-@check("family.greenhouse_gases", "family")
+@check(GREENHOUSE_FINDING, "family")
 def check_family_greenhouse_gases(case: FamilyCase) -> Iterator[Finding]:
     """A family's emission-data tests measure CH4 and N2O as required, whatever purpose and hours they state."""
     for member, test in case.calculation.restated.items():
@@ -40,7 +41,7 @@ def check_family_greenhouse_gases(case: FamilyCase) -> Iterator[Finding]:
             gaps = [finding for finding in _judge_gases(test) if finding.status is not Status.PASS]
             for gap in gaps:
                 subject, source = f"{gap.subject}, {member.id}", Source(member.heading.name)
-                yield replace(gap, id="family.greenhouse_gases", subject=subject, source=source, add_to=member.id)
+                yield replace(gap, id=GREENHOUSE_FINDING, subject=subject, source=source, add_to=member.id)
 
 
 def _judge_gases(case: EmissionCase) -> Iterator[Finding]:
@@ -69,11 +70,9 @@ def _judge_gases(case: EmissionCase) -> Iterator[Finding]:
 
 def _has_nox_aftertreatment(case: EmissionCase) -> bool | None:
     """Whether the engine has aftertreatment for NOx, or None where the record leaves it open."""
-    test, measurements = case.record, case.calculation.measurements
-    if measurements.has("def_flow") or measurements.has("def_mass"):
-        return True
-    if test.engine.nox_aftertreatment is not None:
-        return test.engine.nox_aftertreatment
+    test = case.record
+    if (stated := find_nox_aftertreatment(case)) is not None:
+        return stated
     # Most of today's diesels have aftertreatment, so their silence is not a no.
     is_open = test.has_aftertreatment is None and case.procedure.ignition == "compression"
     return None if test.has_aftertreatment or is_open else False

@@ -42,6 +42,7 @@ class DataEngine(NamedTuple):
     engine: Engine
     limits: dict[str, Decimal]
     """By pollutant, the standards and family limits that it is judged by."""
+    has_family_limit: bool
     modal_power: float | None
     """The power of its strongest mode in kW, if it ran discrete modes."""
 

@@ -44,6 +44,8 @@ def test_the_example_follows_its_list_with_what_the_records_and_the_manufacturer
         "(f) Service accumulation": ["125 h", "250 h"],
         "(g) Test fuel": ["E10-2601", "Vapor pressure 61.7 kPa"],
         "(k) Emission control information label": [label, "THIS ENGINE MEETS"],
+        "(m) Deterioration factors": ["CO, g/kWh"],
+        "(o)(1) Emission data": ["Weighting factor 0.0900 0.2000"],
         "(p)(1) All test results": ["T-403 not listed", "analyzer.drift.hc", "Torque, all modes: slope 1.000"],
     }
     assert {title: absent(words, items[title]) for title, words in expected.items()} == {

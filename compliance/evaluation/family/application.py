@@ -1,6 +1,5 @@
 """How each item of a family's application is answered: by the records, by the manufacturer, or not yet."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,26 +10,20 @@ from compliance.base.bundle import beside, digest_of
 from compliance.base.errors import InputError, suggest
 from compliance.base.wording import listed, quoted
 from compliance.calculations.common.inputs import Inputs
+from compliance.evaluation.family.evasions import find_unfinished, is_evasive, points_to_a_file
 from compliance.evaluation.family.exhibits import UNANSWERED, FamilyTests, Gap, find_gaps
 from compliance.evaluation.family.members import TestCase
 from compliance.findings import Finding
 from compliance.formats.decoding import decode
 from compliance.records.kinds.family import Answer, Family
-from compliance.records.words import says_nothing, strip_punctuation
+from compliance.records.words import normalize_word, strip_punctuation
 from compliance.rules.application import KEYS_OF_EXHIBITS, DataEngine, Item
 
 FINDING = "family.application"
 TABLE = "[application]"
-# A longer file is not read to see whether it says anything.
+TEXT_FILES = (".txt", ".md")
+# A longer file of another kind is not read to see whether it says anything.
 LONGEST_EVASION = 200
-# What is typed in place of an answer, once its spaces and punctuation are gone.
-_EVASION = re.compile(
-    r"(it|this)?(is|does)?not(applicable|apply|required|stated)|(please)?(see)?(the)?attach(ed|ments?)(file)?"
-    r"|(tobe|willbe)(added|advised|completed|confirmed|decided|determined|done|provided|supplied|written)(later)?"
-    r"|placeholder|later|open|outstanding|missing|text|draft|true|false|loremipsum.*"
-)
-_UNFINISHED = re.compile(r"\b(TB[ACD]|TODO)\b")
-_FILE_NAME = re.compile(r"(?i)(see )?\S+\.(pdf|png|jpe?g|svg|docx?|xlsx?|txt|csv)\.?")
 
 
 class State(StrEnum):
@@ -148,12 +141,8 @@ def _describe_engine(test: TestCase) -> DataEngine:
     modes = calculation.intervals if calculation.cycle and calculation.cycle.modes else ()
     powers = [power.number for mode in modes if (power := mode.results.get("power")) and power.known]
     limits = {one.standard.pollutant: one.standard.limit for one in calculation.comparisons}
-    return DataEngine(test.record.engine, limits, max(powers) if powers and len(powers) == len(modes) else None)
-
-
-def is_evasive(text: str) -> bool:
-    """Whether a text only stands where an answer should."""
-    return says_nothing(text) or bool(_EVASION.fullmatch(strip_punctuation(text)) or _UNFINISHED.search(text))
+    modal_power = max(powers) if powers and len(powers) == len(modes) else None
+    return DataEngine(test.record.engine, limits, bool(test.record.limits), modal_power)
 
 
 def _answer(
@@ -163,17 +152,18 @@ def _answer(
     own_key = getattr(inputs.record, KEYS_OF_EXHIBITS[item.exhibit], None) if item.exhibit in KEYS_OF_EXHIBITS else None
     typed = [text for text in dict.fromkeys((own_key, answer.text)) if text]
     attachments, faults = _read_attachments(inputs, answer)
-    texts = tuple(text for text in typed if not is_evasive(text) and (attachments or not _FILE_NAME.fullmatch(text)))
+    texts = tuple(text for text in typed if not is_evasive(text) and (attachments or not points_to_a_file(text)))
     gaps = find_gaps(item.exhibit, tests) if item.exhibit else [UNANSWERED]
     found = (texts, attachments)
 
     holds = {item.only_if.holds(engine) for engine in engines} if item.only_if else {True}
-    why = f"the tests show that {item.only_if.case}" if item.only_if else "every application must have it"
+    why = f"the records show that {item.only_if.case}" if item.only_if else "every application must have it"
     if True in holds:
         item = replace(item, only_if=None)
     if texts or attachments:
-        gaps = [gap for gap in gaps if not gap.takes_words]
-        faults += [_refuse_text(text) for text in typed if _UNFINISHED.search(text)]
+        said = normalize_word(" ".join(texts))
+        gaps = [gap for gap in gaps if not (gap.takes_words and normalize_word(gap.must_name) in said)]
+        faults += [_refuse_text(text) for text in typed if find_unfinished(text)]
     elif item.only_if and holds == {False} and not faults:
         return AnsweredItem(item, citation, State.NOT_APPLICABLE, *found, item.only_if.disproof, is_proven=True)
     elif any(gap.takes_words for gap in gaps):
@@ -181,7 +171,7 @@ def _answer(
     if reason := answer.not_applicable:
         if True in holds:
             faults.append(Gap(f"It is said not to apply, but {why}."))
-        elif is_evasive(reason) or strip_punctuation(reason) == "yes":
+        elif is_evasive(reason):
             faults.append(Gap(f"{quoted(reason)} does not say why it does not apply."))
         else:
             return AnsweredItem(item, citation, State.NOT_APPLICABLE, *found, reason)
@@ -191,9 +181,9 @@ def _answer(
 
 
 def _refuse_text(text: str) -> Gap:
-    if unfinished := _UNFINISHED.search(text):
-        return Gap(f"Its text still has {quoted(unfinished[0])}.")
-    advice = " A file goes in attachments." if _FILE_NAME.fullmatch(text) else " Write a whole sentence."
+    if unfinished := find_unfinished(text):
+        return Gap(f"Its text still has {quoted(unfinished)}.")
+    advice = " A file goes in attachments." if points_to_a_file(text) else " Write a whole sentence."
     return Gap(f"{quoted(text)} is not an answer.{advice}")
 
 
@@ -207,8 +197,17 @@ def _read_attachments(inputs: Inputs[Family], answer: Answer) -> tuple[tuple[Att
             faults.append(Gap(f"The file {quoted(file)} is not there, or cannot be opened."))
         elif name in (inputs.bundle.record, inputs.bundle.lab):
             faults.append(Gap(f"The file {quoted(file)} is one of the records, and not a document."))
-        elif not content.strip(b"\0 \t\r\n") or (len(content) <= LONGEST_EVASION and is_evasive(decode(content)[0])):
-            faults.append(Gap(f"The file {quoted(file)} is empty, or holds only a placeholder."))
+        elif problem := _examine_file(name, content):
+            faults.append(Gap(f"The file {quoted(file)} {problem}."))
         else:
             attachments.append(Attachment(file, name, content))
     return tuple(attachments), faults
+
+
+def _examine_file(name: str, content: bytes) -> str:
+    is_read = name.lower().endswith(TEXT_FILES) or len(content) <= LONGEST_EVASION
+    text = decode(content)[0] if is_read else ""
+    if unfinished := find_unfinished(text):
+        return f"still has {quoted(unfinished)}"
+    is_empty = not content.strip(b"\0 \t\r\n") or (is_read and is_evasive(text))
+    return "is empty, or holds only a placeholder" if is_empty else ""

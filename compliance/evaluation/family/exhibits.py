@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from compliance.base.wording import listed
+from compliance.evaluation.family.evasions import is_evasive
 from compliance.evaluation.family.members import TRANSIENT, Member, TestCase, Validity, kind_of_cycle
 from compliance.findings import Status
 from compliance.quantities.channels import RESULT_LABELS
@@ -11,6 +12,8 @@ from compliance.records.kinds.family import Family
 from compliance.records.names import find_listed_name
 from compliance.records.words import says_nothing
 from compliance.rules.application import GREENHOUSE_YEARS, Exhibit
+
+GREENHOUSE_FINDING = "family.greenhouse_gases"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Gap:
     add: str = ""
     """The lines that fill it."""
     add_to: str = "the record"
+    must_name: str = ""
+    """What a text must speak of to fill it."""
 
 
 # What only the manufacturer can say, and has not.
@@ -59,7 +64,7 @@ def _of_engines(tests: FamilyTests) -> Iterator[Gap]:
     for member, test in tests.used.items():
         if says_nothing(test.record.engine.serial):
             yield Gap(f"{member.id} has no serial number.", add='[engine]\nserial = "…"', add_to=member.id)
-    if any(says_nothing(test.record.item.selection) for test in tests.emission_data.values()):
+    if any(is_evasive(test.record.item.selection) for test in tests.emission_data.values()):
         yield UNANSWERED
 
 
@@ -75,7 +80,8 @@ def _of_service(tests: FamilyTests) -> Iterator[Gap]:
     for member, test in tests.used.items():
         if test.record.engine.hours is None:
             yield Gap(f"{member.id} has no engine hours.", add='[engine]\nhours = "… h"', add_to=member.id)
-    if any(says_nothing(test.record.preparation.service_accumulation) for test in tests.emission_data.values()):
+    preparations = (test.record.preparation for test in tests.emission_data.values())
+    if any(is_evasive(one.service_accumulation) or one.maintenance is None for one in preparations):
         yield UNANSWERED
 
 
@@ -131,6 +137,13 @@ def _of_tests(tests: FamilyTests) -> Iterator[Gap]:
         yield Gap(f"The results of {listed(absent)} cannot be read.")
 
 
+def find_nox_aftertreatment(test: TestCase) -> bool | None:
+    """Whether an engine has aftertreatment for NOx, or None where neither its record nor its data say."""
+    if any(map(test.calculation.measurements.has, ("def_flow", "def_mass"))):
+        return True
+    return False if test.record.has_aftertreatment is False else test.record.engine.nox_aftertreatment
+
+
 def explain_omission(gas: str, test: TestCase) -> str:
     """Why a test need not measure a greenhouse gas, where its record says so. Otherwise ""."""
     record = test.record
@@ -138,21 +151,23 @@ def explain_omission(gas: str, test: TestCase) -> str:
         return f"not required before model year {GREENHOUSE_YEARS[gas]}"
     if gas != "co2" and record.engine.small_volume:
         return "small-volume manufacturer"
-    if gas == "n2o" and False in (record.engine.nox_aftertreatment, record.has_aftertreatment):
+    if gas == "n2o" and find_nox_aftertreatment(test) is False:
         return "no NOx aftertreatment"
     return ""
 
 
 def _of_greenhouse_gases(tests: FamilyTests) -> Iterator[Gap]:
-    for gas in GREENHOUSE_YEARS:
-        lacking = [
-            member
-            for member, test in tests.emission_data.items()
-            if not ((result := test.calculation.results.get(gas)) and result.known) and not explain_omission(gas, test)
-        ]
-        if lacking:
-            problem = f"There is no {RESULT_LABELS[gas]} result of {_name(lacking)}, and no exemption is stated."
-            yield Gap(problem, takes_words=gas != "co2")
+    for member, test in tests.emission_data.items():
+        for gas in GREENHOUSE_YEARS:
+            if ((result := test.calculation.results.get(gas)) and result.known) or explain_omission(gas, test):
+                continue
+            label = RESULT_LABELS[gas]
+            is_waived = any(one.names(GREENHOUSE_FINDING, f"{gas}, {member.id}") for one in tests.family.deviations)
+            if is_waived or (gas == "n2o" and find_nox_aftertreatment(test) is None):
+                problem = f"{member.id} has no {label} result, and no text says why {label} is not needed."
+                yield Gap(problem, takes_words=True, must_name=label)
+            else:
+                yield Gap(f"{member.id} has no {label} result, and its record states no exemption.")
 
 
 _FINDERS: dict[Exhibit, Callable[[FamilyTests], Iterator[Gap]]] = {

@@ -90,7 +90,7 @@ _ITEMS = (
     _item(
         "greenhouse_gases",
         "CO2, CH4 and N2O",
-        "The records give what was measured. For a gas that was not, state the exemption.",
+        "The records give what was measured. If N2O was not, state why the family needs none.",
         Exhibit.GREENHOUSE_GASES,
     ),
     _item(
@@ -147,7 +147,10 @@ _ITEMS = (
         "other_subparts",
         "Information that other subparts require",
         "Give it, such as that on averaging, banking and trading.",
-        only_if=OnlyIf("another subpart asks for any"),
+        only_if=OnlyIf(
+            "another subpart asks for any, as subpart H does with a family emission limit",
+            lambda tested: tested.has_family_limit or None,
+        ),
     ),
     _item(
         "other_information",

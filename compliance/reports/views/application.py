@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from compliance.base.wording import printable
-from compliance.evaluation.family.application import AnsweredItem, Attachment, State, tally
+from compliance.evaluation.family.application import TEXT_FILES, AnsweredItem, Attachment, State, tally
 from compliance.findings import Status
 from compliance.formats.decoding import decode
 from compliance.reports.views.elements import (
@@ -22,7 +22,6 @@ from compliance.rules.application import KEYS_OF_EXHIBITS, Exhibit
 
 # A longer file, or one of another kind, is only named.
 MOST_BYTES_SHOWN = 4000
-TEXT_FILES = (".txt", ".md")
 # For a part whose own list is not known.
 TITLES = {
     Exhibit.CONFIGURATIONS: "Configurations",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from compliance.base.wording import amount, capital
+from compliance.calculations.standards.comparison import PARTS
 from compliance.checking.model import Case
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.findings.limit import in_full
@@ -93,16 +94,19 @@ def _nest(sections: Iterable[Section]) -> Iterator[Section]:
 
 def _show_deterioration(case: FamilyCase) -> Iterator[Element]:
     calculation, method = case.calculation, case.procedure.standards.durability
-    origin = (
-        f"Derived from the durability tests, by {in_full(method.citation)}" if method and calculation.derived else ""
-    )
-    is_assigned = {factor == "assigned" for factor in case.record.deterioration.values()} == {True}
+
+    def name_origin(pollutant: str) -> str:
+        if method and calculation.derived:
+            return f"Derived from the durability tests, by {in_full(method.citation)}"
+        declared = case.record.deterioration
+        factors = {declared.get(name) for name in (pollutant, *PARTS.get(pollutant, ()))} - {None}
+        return "Assigned by the rule" if factors == {"assigned"} else "Declared by the manufacturer"
+
     yield from _tabulate(
         {
             "Pollutant": RESULT_LABELS[pollutant],
             "Factor": calculation.factor_text(worst.comparison),
-            "Origin": (origin or ("Assigned by the rule" if is_assigned else "Declared by the manufacturer"))
-            * bool(worst.comparison.factors and worst.comparison.deteriorated),
+            "Origin": name_origin(pollutant) * bool(worst.comparison.factors and worst.comparison.deteriorated),
         }
         for pollutant, worst in calculation.worst.items()
     )
@@ -113,9 +117,9 @@ def _show_deterioration(case: FamilyCase) -> Iterator[Element]:
                 f"{', '.join(test.id for test in tests)}: {amount(hours.number, 'h')}, {significant(result, 5)}"
                 for tests, hours, result in zip(line.series.points, line.series.hours, line.results, strict=True)
             )
-            names = [cell(RESULT_LABELS[pollutant]), cell(capital(line.series.label))]
+            names = [cell(f"{RESULT_LABELS[pollutant]}, {line.start.unit}"), cell(capital(line.series.label))]
             values = (line.start, line.end, line.factor)
-            numbers = [number_cell(traced(significant(value, 5), value)) for value in values]
+            numbers = [number_cell(traced(significant(value, 6), value)) for value in values]
             rows.append([*names, cell(*separated(points, BREAK)), *numbers])
     if rows:
         of_the_line = number_headings("Line, new", "At the useful life", "Its factor")

@@ -43,6 +43,7 @@ from compliance.reports.views.intervals import ValueRow, fill_rows, head_columns
 from compliance.reports.views.model import Cell, Element, Style, Table, Text
 
 MODE_ROWS = (
+    ValueRow("weight", "Weighting factor", 4),
     ValueRow("speed", "Speed", 0),
     ValueRow("torque", "Torque", 2),
     ValueRow("power", "Power", 3),
@@ -152,7 +153,7 @@ def _remark_on(member: Member) -> Iterator[Element]:
     sentences = [
         *member.evaluation.errors,
         member.misfit,
-        *(f"It is {caveat}." for caveat in resting_on(member.evaluation)),
+        *(f"{capital(caveat)}." for caveat in resting_on(member.evaluation)),
         gaps and f"Checks that lack evidence, by subject: {gaps}.",
     ]
     shown = [replace(describe_finding(one), action="") for one in findings if one.status is not Status.MISSING]
@@ -170,7 +171,8 @@ def _summarize_run(member: Member) -> list[Cell]:
 def _summarize(findings: Sequence[Finding], lines: Sequence[str]) -> Cell:
     if not findings:
         return cell("Not judged.")
-    details: list[Words] = [f" {finding_groups.tally(findings)}", *lines]
+    declared = sum(finding.declared for finding in findings)
+    details: list[Words] = [f" {finding_groups.tally(findings)}" + f"; {declared} as declared" * bool(declared), *lines]
     return cell(badge(worst(findings).status), *separated(details, BREAK))
 
 

@@ -117,7 +117,8 @@ def _validation_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     yield "Test", "Finding", "Subject", "Value", "Unit", "Limit", "Outcome"
     for member in calculation.members:
         for one in select_findings(member, (*DRIFT_FINDINGS, *CYCLE_FINDINGS)):
-            yield member.id, one.id, one.subject, one.value, one.unit, one.limit_text, one.status
+            outcome = f"{one.status}, as declared" if one.declared else one.status
+            yield member.id, one.id, one.subject, one.value, one.unit, one.limit_text, outcome
 
 
 def _test_rows(calculation: FamilyCalculation) -> Iterator[Row]:

@@ -7,6 +7,7 @@ import tomllib
 
 import pytest
 
+from compliance.evaluation.family.evasions import is_evasive
 from compliance.parts import editions_of
 from compliance.records.summary import summarize_record
 from tests.support.builders import Draft
@@ -63,7 +64,8 @@ def test_a_family_passes_only_once_the_lines_that_it_is_given_are_filled_in(fami
 
 
 def test_what_says_nothing_is_no_answer(family):
-    for name, content in {"empty.pdf": b"", "blank.txt": b" \r\n", "later.txt": b"TBD"}.items():
+    files = {"empty.pdf": b"", "blank.txt": b" \r\n", "later.txt": b"Later", "long.txt": b"Oil it. " * 50 + b"TBD"}
+    for name, content in files.items():
         family.path.with_name(name).write_bytes(content)
     evasions = {
         "label": {"text": "n/a"},
@@ -71,6 +73,8 @@ def test_what_says_nothing_is_no_answer(family):
         "bond": {"text": "The amount is TBD."},
         "warranty": {"text": "See attached"},
         "maintenance": {"text": "manual.pdf"},
+        "installation": {"text": "See the attached manual."},
+        "adjustable_ranges": {"attachments": "long.txt"},
         "parameters": {"text": None},
         "production_dates": {"text": None, "attachments": "empty.pdf"},
         "introduction_date": {"text": None, "attachments": ["blank.txt", "later.txt"]},
@@ -86,7 +90,7 @@ def test_what_says_nothing_is_no_answer(family):
         {*evasions},
         "missing",
     )
-    assert "the tests show that the engines are nonhandheld" in outcome.finding(ID, "altitude")["message"]
+    assert "the records show that the engines are nonhandheld" in outcome.finding(ID, "altitude")["message"]
     assert '"absent.pdf" is not there' in outcome.finding(ID, "production_volumes")["message"]
 
 
@@ -118,13 +122,41 @@ def test_words_do_not_stand_in_for_what_only_the_records_can_give(family):
     assert outcome.finding(ID, "test_engines")["add"] == {"to": "T4", "lines": '[engine]\nserial = "…"'}
 
 
-def test_a_gas_that_is_not_measured_needs_its_exemption(family):
-    family.set(application={"greenhouse_gases": None})
-    test = family.add(5.0, serial="B", engine={"small_volume": False, "aftertreatment": None})
-    lacks = family.checked_by(ID).finding(ID, "greenhouse_gases")["message"]
-    assert re.findall(r"no (\w+) result of T4", lacks) == ["CH4", "N2O"]
-    test.set(engine={"nox_aftertreatment": False})
-    assert "N2O result" not in family.checked_by(ID).finding(ID, "greenhouse_gases")["message"]
+@pytest.mark.parametrize(
+    "text", ["Yes", "OK.", "see above", "N/A - none", "tbd by legal", "By [insert name].", "The drawing is attached."]
+)
+def test_filler_is_no_answer(text):
+    assert is_evasive(text)
+
+
+@pytest.mark.parametrize("text", ["It is not limited.", "12,000", "标签贴在外壳上", "Oil [see note 2], every 50 h."])
+def test_a_short_answer_is_one(text):
+    assert not is_evasive(text)
+
+
+def test_words_excuse_a_gas_only_where_the_records_leave_it_open_or_a_deviation_waives_it(lab):
+    family = Family(lab, application={"greenhouse_gases": "See the table."})
+    test = family.add(5.0, engine={"small_volume": False, "aftertreatment": None})
+
+    def lacking():
+        return re.findall(r"no (\w+) result", family.checked_by(ID).finding(ID, "greenhouse_gases")["message"])
+
+    assert lacking() == ["CH4", "N2O"]
+    family.set(application={"greenhouse_gases": "EPA has excused CH4. There is no catalyst, so no N₂O is needed."})
+    assert lacking() == ["CH4"]
+    family.waive("family.greenhouse_gases", "ch4, T1")
+    assert lacking() == []
+    test.set(engine={"nox_aftertreatment": True})
+    assert lacking() == ["N2O"]
+
+
+def test_a_family_limit_needs_what_subpart_h_asks_for_and_the_item_gives_the_basis_of_declared_factors(lab):
+    answers = {"other_subparts": {"not_applicable": "No credits are used."}, "deterioration": "From the family 390A."}
+    family = Family(lab, limits={"hc_nox": "7.0 g/kWh"}, deterioration={"hc_nox": 1.1, "co": 1.1}, application=answers)
+    family.add(5.0, preparation={"service_accumulation": "On a dynamometer."}, item={"selection": "See attached"})
+    outcome = family.checked_by(ID)
+    assert outstanding(outcome) >= {"other_subparts", "service_accumulation", "test_engines"}
+    assert "Its basis: From the family 390A." in outcome.finding("family.deterioration", "co")["message"]
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,7 @@ from compliance.reports.views.model import Cell, Element, Facts, ReportView, Sec
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
 from compliance.reports.views.uncertainty import fill_conformity_cells, list_conformity_headings
 
+VALIDITIES = {Validity.VALID: "valid", Validity.UNPROVEN: "not shown to be valid", Validity.INVALID: "invalid"}
 NOT_A_PASS = (
     "The family does not pass, so these figures do not show that it complies, even where they are under a limit."
 )
@@ -57,14 +58,15 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: FamilyCase) ->
 def _identify(case: FamilyCase) -> Facts:
     family, classification, members = case.record, case.calculation.classification, case.calculation.members
     counts = Counter(member.validity for member in members)
+    makers = dict.fromkeys(test.record.engine.manufacturer for test in case.calculation.as_recorded.values())
     return stated_facts(
         ("Engine family", family.name),
-        ("Manufacturer", family.manufacturer),
+        ("Manufacturer", family.manufacturer or join_stated(*makers)),
         ("Model year", family.model_year),
         ("Class", (classification and classification.label) or "not determined"),
         ("Useful life", family.useful_life),
         ("Record", f"{family.id} of {family.date}"),
-        ("Tests", f"{len(members)}, of which {counts[Validity.VALID]} valid and {counts[Validity.INVALID]} invalid"),
+        ("Tests", ", ".join(f"{counts[one]} {words}" for one, words in VALIDITIES.items() if counts[one]) or "none"),
         ("Lab", join_stated(case.lab.name, case.lab.address)),
     )
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import fmean
 
 from checks.cases import EmissionCase, FamilyCase
-from checks.standards.declared_factors import check_regeneration_factors
+from checks.standards.declared_factors import check_regeneration_factors, list_exceeded
 from checks.standards.regeneration import check_regeneration_by_mode
 from compliance.base.wording import amount, counted, listed
 from compliance.calculations.standards.comparison import Comparison, decimals_of
@@ -22,6 +23,10 @@ from compliance.rules.citations import Topic
 ID = "family.regeneration"
 # A smaller ratio of EFH to EFL shows nothing.
 LEAST_RISE = 1.01
+# Between tests further apart, the engine's aging is taken for an effect of the regeneration, or hides it.
+MOST_HOURS_APART = 500
+# As a multiple of the hot phase's rise.
+MOST_COLD_RISE = 2
 
 
 @check(ID, "family")
@@ -61,10 +66,39 @@ def _find_doubts(derived: FactorSet) -> Iterator[tuple[str, str, str]]:
     if quiet != regenerating:
         problem = "The tests with a regeneration are not of the same engines as those without."
         yield "engine", problem, "Test one engine both ways; or record in a deviation why the engines are alike."
+    without, during = (_list_hours(tests) for tests in (derived.quiet, derived.regenerating))
+    if without and during and (apart := abs(fmean(without) - fmean(during))) > MOST_HOURS_APART:
+        problem = f"The tests with a regeneration and those without are {apart:.0f} h of the engine's age apart."
+        yield "age", problem, "Test both ways at one age; or record in a deviation why the engine has not changed."
+    if _find_rise(derived, "cold") > max(MOST_COLD_RISE * _find_rise(derived, "hot"), LEAST_RISE - 1):
+        problem = "The regeneration shows mostly in the cold phase, whose small weight keeps most of it out of EFH."
+        action = "Add a test that regenerates in its hot phase; or record in a deviation how F allows for that."
+        yield "cold", problem, action
     rises = [one.high.number > LEAST_RISE * one.low.number for one in derived.factors if one.average.known]
     if rises and not any(rises):
         problem = "No emission is clearly higher with a regeneration than without."
         yield "lower", problem, "Check which tests regenerated; if that is right, record it in a deviation."
+
+
+def _list_hours(tests: tuple[Member, ...]) -> list[float]:
+    stated = (test.case.record.engine.hours for test in tests if test.case)
+    return [hours.in_unit("h", "hours").number for hours in stated if hours]
+
+
+def _find_rise(derived: FactorSet, phase: str) -> float:
+    """The most that a regeneration adds to a pollutant in one phase, as a share of that pollutant in all phases."""
+
+    def emitted(tests: tuple[Member, ...], pollutant: str, only: str = "") -> float:
+        intervals = (one for test in tests if test.case for one in test.case.calculation.intervals)
+        masses = (one.get(pollutant) for one in intervals if only in ("", one.interval.name))
+        return sum(mass.number for mass in masses if mass and mass.known) / len(tests)
+
+    rises = (
+        (emitted(derived.regenerating, name, phase) - emitted(derived.quiet, name, phase)) / whole
+        for name in {one.pollutant for one in derived.factors}
+        if (whole := emitted(derived.quiet, name)) > 0
+    )
+    return max(rises, default=0)
 
 
 def _judge_test_for_the_factors(case: FamilyCase, derived: FactorSet, member: Member) -> Finding:
@@ -86,6 +120,25 @@ def _judge_test_for_the_factors(case: FamilyCase, derived: FactorSet, member: Me
 
 def _describe_measured(result: Comparison) -> str:
     return f"{RESULT_LABELS[result.standard.pollutant]} {amount(result.measured.number, result.measured.unit)}"
+
+
+@check(f"{ID}.decisive", "family")
+def check_decisive_adjustments(case: FamilyCase) -> Iterator[Finding]:
+    """A test that meets a limit only because a regeneration factor lowers its result is pointed out."""
+    for member in case.calculation.judged:
+        test = case.calculation.restated[member]
+        if not (test.record.regeneration and (saved := list_exceeded(test, regeneration=()) - list_exceeded(test))):
+            continue
+        names = listed(sorted(RESULT_LABELS[name] for name in saved))
+        over = f"With no adjustment, {member.id} is over the limit on {names}."
+        if test.record.regenerated:
+            status, why = Status.WARN, "It takes the downward factor because its record states a regeneration."
+            action = "Keep the evidence of that regeneration with the test."
+        else:
+            status, why = Status.MISSING, "It had no regeneration, and its upward factor is negative."
+            action = "If a regeneration does lower that emission (1065.680(a)(3)), record the evidence in a deviation."
+        citation, source = case.cite(Topic.REGENERATION), Source(member.heading.name)
+        yield Finding(f"{ID}.decisive", status, member.id, f"{over} {why}", citation, source=source, action=action)
 
 
 @check(f"{ID}.declared", "family")

@@ -1,12 +1,12 @@
 """Declared factors for deterioration and regeneration: a mistake in one must not decide a verdict."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from checks.cases import EmissionCase
 from compliance.base.wording import amount
-from compliance.calculations.standards.comparison import PARTS, Comparison, comparisons_of
+from compliance.calculations.standards.comparison import PARTS, comparisons_of
 from compliance.calculations.standards.regeneration import Stated, stated_in, weighting_of, without_regenerations
 from compliance.checking import check
 from compliance.findings import Finding, Status
@@ -24,6 +24,8 @@ IF_IT_FELL = "If the emission did fall, write 1."
 LEAST_MULTIPLIER = 0.5
 # As a multiple of this engine's own result.
 MOST_BEHIND_THE_CATALYST = 2
+# Where high and low are within this share of each other, chance decides which of them a result is nearer to.
+UNTELLING = 0.1
 # New values for keys of [deterioration]. None removes a key.
 FactorChanges = Mapping[str, Factor | None]
 
@@ -138,13 +140,14 @@ def _is_same_verdict_with_factors(case: EmissionCase, changes: FactorChanges) ->
 
 def _is_same_verdict_with(case: EmissionCase, **keys: object) -> bool:
     """Whether each standard would be met, or not met, as it is now if the record had these keys instead."""
+    return list_exceeded(case, **keys) == list_exceeded(case)
+
+
+def list_exceeded(case: EmissionCase, **keys: object) -> set[str]:
+    """List the pollutants that are over their limits, or would be if the record had these keys instead."""
     calculation, changed = case.calculation, replace(case, record=case.record.model_copy(update=keys))
     weighting = weighting_of(calculation.intervals)
     comparisons = comparisons_of(changed, calculation.classification, calculation.results, weighting)
-    return _list_exceeded(comparisons) == _list_exceeded(calculation.comparisons)
-
-
-def _list_exceeded(comparisons: Iterable[Comparison]) -> set[str]:
     return {
         comparison.standard.pollutant for comparison in comparisons if comparison.final.known and comparison.margin < 0
     }
@@ -193,7 +196,7 @@ def check_regeneration_factors(case: EmissionCase) -> Iterator[Finding]:
                 f"{finding_id}.occurred",
                 Status.WARN if is_harmless else Status.MISSING,
                 f"occurred{stated.where}",
-                "A regeneration is declared, but each result is nearer to that of a test without one.",
+                "A regeneration is declared, but the results are nearer to those of a test without one.",
                 citation,
                 source=case.in_record(*stated.path, "occurred", entry=stated.entry),
                 action="Check occurred. If a regeneration did begin, record its evidence in a deviation.",
@@ -201,14 +204,16 @@ def check_regeneration_factors(case: EmissionCase) -> Iterator[Finding]:
 
 
 def _looks_unregenerated(case: EmissionCase, stated: Stated) -> bool:
-    """Whether each result that can be set beside its factors is nearer to the emission without a regeneration."""
+    """Whether each result that a regeneration clearly changes is nearer to the emission without one."""
     mode = next((mode for mode in case.calculation.intervals if mode.interval.name == stated.mode), None)
     results = mode.results if mode else case.calculation.results
-    nearer_to_low = []
+    nearer_to_low, telling = [], []
     for name, factors in stated.segment.factors.items():
         if factors.high and factors.low and name in results:
             unit = "g/h" if factors.is_a_rate else case.procedure.standards.unit
             output = mode["power"].number if mode and not factors.is_a_rate else 1
             high, low = (typed.in_unit(unit, name).number * output for typed in (factors.high, factors.low))
             nearer_to_low.append(abs(results[name].number - low) < abs(results[name].number - high))
-    return bool(nearer_to_low) and all(nearer_to_low)
+            if not math.isclose(high, low, rel_tol=UNTELLING):
+                telling.append(nearer_to_low[-1])
+    return bool(nearer_to_low) and all(telling or nearer_to_low)

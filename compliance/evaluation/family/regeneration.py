@@ -181,6 +181,10 @@ def _explain_unfit(
         return f"{test_id} is listed as with a regeneration, but its [regeneration] does not have occurred = true."
     if regenerated != [find_own_table(case.record, stated.name, family)]:
         return f"By its record, {test_id} has a regeneration of another name than {stated.name or 'this one'}."
+    is_by_mode = bool(case.calculation.cycle and case.calculation.cycle.modes)
+    if is_by_mode != bool(regenerated[0].modes):
+        table = "[regeneration.modes.N], for each mode N that regenerated" if is_by_mode else "[regeneration] itself"
+        return f"On cycle {run[0]}, {test_id} must have occurred = true under {table}."
     return ""
 
 
@@ -243,10 +247,9 @@ def _derive(
     elif not regenerating and frequency.number == 0:
         high = low
     else:
-        where = f"mode {mode}" if mode else "the whole cycle"
-        problem = f"No test has a regeneration in {where}."
+        problem = f"No test has a regeneration in mode {mode}."
         if regenerating:
-            problem = f"The frequency of {where} is 0, but {regenerating[0].id} regenerated in it."
+            problem = f"The frequency of mode {mode} is 0, but {regenerating[0].id} regenerated in it."
         action = "Add a test for each mode that can regenerate. Give only the others frequency = 0, under modes."
         high = Value.absent(f"EFH of {subject}", unit, Need("regeneration", problem, action))
     average = step(f"EFA of {subject}", average_with_regeneration, high=high, low=low, frequency=frequency)

@@ -116,6 +116,7 @@ def test_emission_data_with_a_regeneration_is_judged_with_the_downward_factor(la
     # EFH is 0.60, so EFA is 0.159 and DAF is 0.441. Deterioration adds 0.02.
     assert (outcome.finding("standard.nox")["value"], outcome.json["worst_case"]["nox"]) == (0.28, "T3")
     assert [finding["subject"] for finding in outcome.findings("family.regeneration.test")] == ["T2"]
+    assert outcome.statuses("family.regeneration.decisive") == {"T3": "warn"}
 
 
 def test_a_test_without_a_regeneration_is_judged_though_it_is_not_among_the_tests(lab):
@@ -133,6 +134,7 @@ def test_a_test_without_a_regeneration_is_judged_though_it_is_not_among_the_test
         ({}, {"regeneration": {"occurred": False}}, "does not have occurred = true"),
         ({"tests_without": "T2", "tests_with": "T1"}, {}, "but its record has one"),
         ({"name": "soot"}, {"regeneration": OCCURRED | {"name": "sulfur"}}, "of another name"),
+        ({}, {"regeneration": {"modes": {"5": OCCURRED}}}, "under [regeneration] itself"),
         ({"frequency": None}, {}, "has no frequency"),
         ({"modes": {"1": {"frequency": 0}}}, {}, "no discrete mode 1"),
     ],
@@ -175,9 +177,12 @@ def test_a_kind_that_the_family_does_not_name_is_queried(lab):
 
 
 def test_another_engine_and_a_regeneration_that_only_lowers_are_queried(lab):
-    outcome = Ramped(lab).run(0.3).run(0.1, regeneration=OCCURRED, engine={"serial": "B"}).evaluate()
-    assert [outcome.status(f"family.regeneration.{name}") for name in ("engine", "lower")] == ["missing", "missing"]
+    family = Ramped(lab).run(0.4, engine={"hours": "601 h"})
+    outcome = family.run(0.2, regeneration=OCCURRED, engine={"serial": "B", "hours": "100 h"}).evaluate()
+    assert {outcome.status(f"family.regeneration.{name}") for name in ("engine", "age", "lower")} == {"missing"}
     assert (factors(outcome)["uaf"], factors(outcome)["daf"]) == (near(-0.02), near(-0.18))
+    # Deterioration takes T1 to 0.42, and only the negative factor brings it back to the standard.
+    assert outcome.statuses("family.regeneration.decisive") == {"T1": "missing"}
 
 
 def test_an_aged_test_takes_no_downward_factor_unqueried_if_it_shows_no_regeneration(lab):
@@ -231,6 +236,14 @@ def test_a_highway_engine_counts_its_segments_in_runs_of_its_own_cycle(lab):
     family.add(0.3, under=(), regeneration=OCCURRED)
     derived = factors(family.evaluate())
     assert (derived["f"], derived["uaf"], derived["unit"]) == (pytest.approx(1 / 11), near(0.2 / 11), "g/bhp-hr")
+
+
+@pytest.mark.parametrize(("shares", "status"), [([3, 1], "missing"), ([3, 3], None)])
+def test_a_regeneration_in_the_cold_phase_alone_is_queried(lab, shares, status):
+    family = Family(lab, "part86", regeneration={"tests_without": "T1", "tests_with": "T2", "frequency": 0.1})
+    family.add(0.1)
+    family.add(0.1, under=(), nox_share=shares, regeneration=OCCURRED)
+    assert family.evaluate().status("family.regeneration.cold") == status
 
 
 def test_a_part_with_no_such_adjustment_refuses_the_table(lab):

@@ -71,8 +71,8 @@ def test_each_kind_of_regeneration_is_applied_by_itself(lab):
 
 @pytest.mark.parametrize(("nox", "status"), [(0.56, None), (0.39, "missing"), (0.3, "warn")])
 def test_a_regeneration_that_left_no_trace_may_not_decide_the_verdict(lab, nox, status):
-    """Without it 0.02 is added, and the standard is 0.40."""
-    factors = {"nox": {"high": "0.55 g/kWh", "low": "0.35 g/kWh"}}
+    """Without it 0.02 is added, and the standard is 0.40. CO is the same either way, and tells nothing."""
+    factors = {"nox": {"high": "0.55 g/kWh", "low": "0.35 g/kWh"}, "co": {"high": "1 g/kWh", "low": "1 g/kWh"}}
     draft = with_results(transient(lab, "raw-exhaust"), nox=nox)
     outcome = draft.set(regeneration={"occurred": True, "frequency": 0.1, "factors": factors}).evaluate()
     assert outcome.status("deterioration.regeneration.occurred") == status

@@ -58,7 +58,7 @@ class Family(WithoutData):
         default_factory=dict,
     )
     regeneration: Annotated[tuple[RegenerationTests, ...], OneOrMany] = set_up(
-        "The tests from which regeneration factors are derived. One table for each kind and cycle", default=()
+        "The tests from which one kind of regeneration has its factors on one cycle. One table for each", default=()
     )
     limits: FamilyLimits = set_up(
         "Family emission limits. Their decimals, as typed, set the rounding", unit=OF_RESULTS, default_factory=dict

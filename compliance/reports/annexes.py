@@ -8,9 +8,12 @@ from markupsafe import Markup
 
 from compliance.evaluation.family.calculation import FamilyCalculation
 from compliance.evaluation.family.members import Member, Validity
+from compliance.evaluation.family.reservations import Kind, list_reservations
 from compliance.evaluation.result import Evaluation
 from compliance.reports import templating
 from compliance.reports.evidence.manifest import Imprint
+from compliance.reports.finding_groups import CARRIED
+from compliance.reports.views.elements import join_stated
 from compliance.reports.views.report import build_view
 
 # Signed packages hold these words, and `verify` looks for them, so they must not change.
@@ -36,6 +39,7 @@ class Annex:
     date: str
     role: str
     validity: str
+    """With what it rests on."""
     body: Markup
 
 
@@ -55,9 +59,16 @@ def make_annexes(evaluation: Evaluation, imprint: Imprint) -> Iterator[Annex]:
                 label_annex(number, member.id, member.validity),
                 str(member.heading.when or ""),
                 member.role,
-                VALIDITIES[member.validity],
+                _qualify_validity(member),
                 _render_test(member, test, imprint),
             )
+
+
+def _qualify_validity(member: Member) -> str:
+    kinds = {reservation.kind for reservation in list_reservations(member)} if member.validity is Validity.VALID else ()
+    carried = " and ".join(words for kind, words in CARRIED.items() if kind in kinds)
+    waived = Kind.WAIVED in kinds and "with approved deviations"
+    return join_stated(VALIDITIES[member.validity], waived, carried and f"on {carried}")
 
 
 def _render_test(member: Member, test: Evaluation, imprint: Imprint) -> Markup:

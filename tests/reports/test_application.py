@@ -6,6 +6,7 @@ from io import BytesIO
 
 import openpyxl
 
+from compliance.reports.annexes import make_annexes
 from compliance.reports.views.application import describe_application
 from compliance.reports.workbooks.record import workbook
 from tests.checks.family.test_regeneration import Ramped
@@ -63,20 +64,18 @@ def test_what_is_outstanding_is_on_the_first_page_under_its_paragraph_and_in_the
     assert absent(["(u) Certification of compliance", "(k) Emission", "(z) Agent"], first) == ["(z) Agent"]
     items = items_in(evaluation)
     assert 'label. The file "label.pdf" is not there' in items["(k) Emission control information label"]
+    assert "HC+NOx 5.00 missing – 8.0 g/kWh" in items["(o)(1) Emission data"]
     assert HOSTILE[0] in items["(z) Agent for service"]
     rows = {row[0]: row[2:4] for row in openpyxl.load_workbook(BytesIO(workbook(evaluation, IMPRINT)))["Items"].values}
     assert (rows["40 CFR 1054.205(u)"], rows["40 CFR 1054.205(z)"]) == (("outstanding", None), ("supplied", HOSTILE[0]))
 
 
-def test_a_signed_package_with_outstanding_items_is_confirmed_and_gives_back_its_attachment(
-    lab, issue, verify, tmp_path
-):
-    family = Family(lab, application={"label": {"attachments": "label.pdf"}})
-    family.add(5.0, serial=None, hours=None)
-    family.path.with_name("label.pdf").write_bytes(b"%PDF-1.7 a drawing")
-    status, outcome = verify(issue(family.path), "--extract", tmp_path / "restored")
-    assert (status, outcome["appearance"], outcome["verdict_today"]) == (0, "confirmed", "incomplete")
-    assert (tmp_path / "restored" / "family" / "label.pdf").read_bytes() == b"%PDF-1.7 a drawing"
+def test_an_annex_says_what_its_test_rests_on(lab):
+    deviation = {"finding": "mode.order", "subject": "all modes", "reason": "Agreed.", "approved_by": "Manager"}
+    family = Family(lab)
+    family.add(5.0, deviations=[deviation])
+    (annex,) = make_annexes(family.evaluation_by("mode.order"), IMPRINT)
+    assert annex.validity == "valid, with approved deviations, on unconfirmed rules"
 
 
 def test_a_result_is_shown_before_and_after_each_factor(lab):

@@ -1,5 +1,6 @@
 """The `family` record: the tests on which an engine family's application rests."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -27,12 +28,12 @@ class Answer(Model):
         return self
 
 
-AnswerOrText = Annotated[
-    Answer,
-    BeforeValidator(
-        lambda typed: {"text": typed} if isinstance(typed, str) else typed, json_schema_input_type=Answer | str
-    ),
-]
+def _read_as_text(typed: object) -> object:
+    """A date or a number answers some items, and is typed without quotes."""
+    return {"text": str(typed)} if isinstance(typed, str | int | date) else typed
+
+
+AnswerOrText = Annotated[Answer, BeforeValidator(_read_as_text, json_schema_input_type=Answer | str)]
 
 
 class Family(WithoutData):

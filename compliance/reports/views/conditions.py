@@ -115,7 +115,7 @@ def _fill_judged(label: str, finding: Finding) -> list[Cell]:
     if finding.spread is None:
         return [heading(label), value_cell(finding, "centre", span=3), *outcome]
     numbers = (number_cell(traced(text, finding)) for text in _write_spread(finding.spread, finding.bounds))
-    return [heading(join_stated(label, finding.unit)), *numbers, *outcome]
+    return [heading(join_stated(label, finding.unit, finding.declared and "as declared")), *numbers, *outcome]
 
 
 def _fill_recorded(values: Sequence[Value]) -> list[Cell]:

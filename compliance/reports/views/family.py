@@ -42,6 +42,11 @@ class ApplicationEntry:
     """Whether this test is the family's worst case for the pollutant."""
     comparison: Comparison
 
+    @property
+    def certification_level(self) -> str:
+        """There is none while a factor is missing."""
+        return DASH if self.comparison.lacks else self.final
+
 
 @dataclass(frozen=True)
 class CalibrationUse:

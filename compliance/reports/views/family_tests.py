@@ -65,7 +65,7 @@ def describe_emission_data(calculation: FamilyCalculation) -> Iterator[Element]:
             traced(entry.measured, comparison.measured, style),
             *[Text(entry.adjustment, style), Text(entry.adjusted, style)] * is_adjusted,
             traced(entry.factor, comparison.behind_factor_text, style),
-            traced(entry.final, comparison.final, style),
+            traced(entry.certification_level, comparison.final, style),
             Text(f"{entry.limit} {entry.unit}", style),
         )
         names = (Text(name, style) for name in (join_stated(entry.test, entry.engine), entry.cycle, entry.pollutant))

@@ -30,7 +30,8 @@ def summarize_fuel(fuel: Fuel, findings: Sequence[Finding]) -> Iterator[Paragrap
         named = next((f"specification {one.subject}" for one in judged if one.id == "fuel.specification"), "")
         title = strong(f"{join_stated('Test fuel', named, _name_batch(fuel))}: ")
         sentences = " ".join(f"{finding.message.removesuffix('.')}." for finding in judged)
-        yield paragraph(title, badge(worst(judged).status), f" {sentences}", css_class="small")
+        declared = " As declared." * any(finding.declared for finding in judged)
+        yield paragraph(title, badge(worst(judged).status), f"{declared} {sentences}", css_class="small")
 
 
 def describe_analysis(fuel: Fuel, findings: Sequence[Finding]) -> Iterator[Section]:

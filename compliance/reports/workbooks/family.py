@@ -109,8 +109,8 @@ def _before_and_after_rows(calculation: FamilyCalculation) -> Iterator[Row]:
     figures = ("Measured", "Regeneration factor", "After it", "Deterioration factor", "Certification level", "Limit")
     yield "Test", "Engine", "Cycle", "Pollutant", *figures, "Unit"
     for entry in entries(calculation):
-        numbers = (entry.measured, entry.adjustment, entry.adjusted, entry.factor, entry.final, entry.limit)
-        yield entry.test, entry.engine, entry.cycle, entry.pollutant, *numbers, entry.unit
+        numbers = (entry.measured, entry.adjustment, entry.adjusted, entry.factor, entry.certification_level)
+        yield entry.test, entry.engine, entry.cycle, entry.pollutant, *numbers, entry.limit, entry.unit
 
 
 def _validation_rows(calculation: FamilyCalculation) -> Iterator[Row]:

@@ -4,6 +4,7 @@ import hashlib
 import re
 import string
 import tomllib
+from datetime import date
 
 import pytest
 
@@ -100,6 +101,8 @@ def test_files_plain_text_the_older_keys_and_a_reason_are_answers(family):
     answers = {
         "label": {"text": None, "attachments": "label.pdf"},
         "agent": "The general counsel.",
+        "production_volumes": 12000,
+        "introduction_date": date(2026, 7, 1),
         "test_engines": None,
         "import_ports": {"text": None, "not_applicable": "They are built in Ohio."},
     }

@@ -57,7 +57,7 @@ def torque(power: Kilowatts, speed: Rpm) -> NewtonMetres:
 
 @equation(citation=BY_PART, formula="W_corrected = W·KH", symbols="W KH")
 def humidity_corrected(nox: Numbers, factor: Ratio) -> Numbers:
-    """NOx corrected for humidity, as a mass or a mass rate.
+    """NOx corrected for humidity, as a concentration, a mass or a mass rate.
 
     Part 90 has it in 90.419(b), (c), 90.426(a).
 

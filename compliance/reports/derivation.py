@@ -184,7 +184,10 @@ def _describe_input(case: AnyCase, argument: Value | tuple[Value, ...], symbol: 
 
 
 def join_intervals(labels: list[str]) -> str:
-    """Several intervals in few words, such as "modes 1-4, 6"."""
+    """Several intervals in few words, such as "modes 1-4, 6" or "modes 1-6 before drift correction"."""
+    ways = {" ".join(label.split()[2:]) for label in labels}
+    if len(labels) > 1 and len(ways) == 1 and (way := ways.pop()):
+        return f"{join_intervals([label.removesuffix(f' {way}') for label in labels])} {way}"
     nouns, _, names = zip(*(label.partition(" ") for label in labels), strict=True)
     numbers = [int(name) for name in names if name.isdecimal()]
     if len(numbers) < len(names) or numbers != sorted(set(numbers)):

@@ -5,6 +5,7 @@ from html import unescape
 
 import pytest
 
+from compliance.reports.derivation import join_intervals
 from compliance.reports.templating import render
 from compliance.reports.typesetting import set_amount
 from compliance.reports.views.working import describe_working
@@ -48,3 +49,8 @@ def test_the_name_of_a_file_stays_text(lab):
     test = lab.short_test()
     next(test.path.parent.glob("*.csv")).rename(test.path.parent / "&lt;b {{ 7 }}.csv")
     assert "&amp;lt;b {{ 7 }}.csv" in working_of(report_of(test.set(data={"file": "&lt;b {{ 7 }}.csv"}).path))
+
+
+def test_intervals_that_were_run_in_one_way_name_it_once():
+    labels = [f"mode {number} before drift correction" for number in (1, 2, 3)]
+    assert join_intervals(labels) == "modes 1-3 before drift correction"

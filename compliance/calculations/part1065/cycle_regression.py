@@ -173,13 +173,15 @@ def _regress(run: _Run, shift: float, kinds: Sequence[str], throttle_omits: str)
     statistics: dict[str, Value] = {}
     of_interval = run.label if len(run.pieces) == 1 else ""
     for name in run.quantities:
-        series = {"feedback": np.where(omitted[name], np.nan, feedback[name]), "reference": reference[name]}
+        # Both means are of the points that are regressed, so that they give the intercept.
+        is_used = ~omitted[name] & np.isfinite(feedback[name])
+        series = {"feedback": np.where(is_used, feedback[name], np.nan), "reference": reference[name]}
         unit = {"speed": "rpm", "torque": "N·m", "power": "kW"}[name]
         remarks = {"feedback": "", "reference": run.pieces[0][1].torque.remark if of_interval else ""}
         pair = {
             role: Value(
                 f"mean {role} {name}",
-                _mean(points),
+                _mean(points[is_used]),
                 unit,
                 Origin.DERIVED,
                 needs=needs,

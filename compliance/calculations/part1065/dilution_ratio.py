@@ -74,4 +74,4 @@ def _find_minimum(name: str, interval: SampledInterval, raw: Value, dilute: Valu
     worst = int(np.nanargmax(shares))
     numbers = {key: np.broadcast_to(value.at_each_sample, shares.shape)[worst] for key, value in operands.items()}
     source = Source.at(interval.clock.table.file, [interval.clock.lines[worst]])
-    return run_step(name, instruments.ratio, operands, numbers, source=source, remark="at the sample where it is least")
+    return run_step(name, instruments.ratio, operands, numbers, source=source, remark="the sample where it is least")

@@ -100,10 +100,9 @@ def _join_series(terms: tuple[Term, ...]) -> Iterator[Term]:
 def _list_others(others: list[Value]) -> Iterator[Paragraph]:
     """A label such as "mode 2 before drift correction" has an interval, and then the way in which it was run."""
     words: list[Words] = []
-    for way, members in groupby(others, key=lambda value: value.interval.split()[2:]):
+    for _, members in groupby(others, key=lambda value: value.interval.split()[2:]):
         values = list(members)
-        labels = [" ".join(value.interval.split()[:2]) for value in values]
-        intervals = " ".join([join_intervals(labels) if len(labels) > 1 else labels[0], *way])
+        intervals = join_intervals([value.interval for value in values]) if len(values) > 1 else values[0].interval
         amount = set_amount((value.number for value in values), values[0].unit)
         words += [f"{';' if words else 'Likewise'} in {intervals}: ", Text(amount, "math")]
     if words:

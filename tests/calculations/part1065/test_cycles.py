@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from compliance.quantities.values import ancestry
 from fixtures.simulate_heavy import FULL_LOAD, kilowatts
 from tests.support import molar
 from tests.support.builders import SPEED, TORQUE
@@ -132,3 +133,12 @@ def test_a_small_engines_torque_may_hold_by_either_route(lab):
 @pytest.mark.parametrize(("samples", "status"), [(3, "pass"), (4, "fail")])
 def test_a_tolerance_spares_one_reading_in_twenty(lab, samples, status):
     assert steady(lab, seconds=60).put(SPEED, 3300, range(samples)).evaluate().status("mode.speed") == status
+
+
+def test_the_means_that_are_shown_give_the_intercept_though_points_are_left_out(lab):
+    draft, rows = transient(lab, method={"omit": ["full-throttle"], "feedback_delay": "0 s"}), range(50, 60)
+    draft.put("throttle [%]", 50.0).put("throttle [%]", 100, rows).put(TORQUE, draft.table[TORQUE][rows] - 60, rows)
+    values = ancestry(draft.evaluation_by().case.calculation.outputs())
+    intercept = next(value for value in values if value.name == "intercept of torque")
+    shown = {name: value.number for name, value in intercept.inputs.items()}
+    assert intercept.number == pytest.approx(shown["feedback"] - shown["slope"] * shown["reference"], abs=1e-6)

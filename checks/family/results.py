@@ -13,6 +13,8 @@ from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, worst
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.values import Need
+from compliance.uncertainty.estimate import estimate_uncertainties
+from compliance.uncertainty.kinds.family import carry_to_finals
 
 # These checks of a test are run again on each of the family's, with the family's factors and limits.
 TEST_CHECKS = (
@@ -40,11 +42,7 @@ def check_worst_case(case: FamilyCase) -> Iterator[Finding]:
             for finding in test_check.run(calculation.restated[member]):
                 by_name.setdefault((finding.id, finding.subject), []).append((member, finding))
     for (finding_id, subject), candidates in by_name.items():
-        # Of findings that are equal after rounding, the first is chosen: that of the highest unrounded result.
-        highest = calculation.worst.get(subject)
-        candidates.sort(key=lambda pair: not highest or pair[0] is not highest.member)
-        chosen = worst(finding for _, finding in candidates)
-        member = next(member for member, finding in candidates if finding is chosen)
+        member, chosen = _choose_worst(case, candidates)
         if finding_id in (f"standard.{subject}", "standard.average", "averaging.credits"):
             chosen = replace(chosen, message=f"The worst case is {member.id}. {chosen.message}")
         yield chosen
@@ -52,8 +50,32 @@ def check_worst_case(case: FamilyCase) -> Iterator[Finding]:
 
 @check("family.guard_band", "family")
 def check_worst_case_with_guard_band(case: FamilyCase) -> Iterator[Finding]:
-    """Where the lab's policy sets a guard band, a worst case that meets its standard still does with that added."""
-    yield from judge_guard_bands(case, check_worst_case.run(case))
+    """Where the lab's policy sets a guard band, every test of a standard that is met still meets it with that added."""
+    if not case.lab.policy.guard_band:
+        return
+    calculation = case.calculation
+    # A test below the worst case may be less certain, and so reach further.
+    by_pollutant: dict[str, list[tuple[Member, Finding]]] = {}
+    for member, own in calculation.as_recorded.items():
+        if member in calculation.judged:
+            restated = calculation.restated[member]
+            for finding in judge_guard_bands(
+                restated, carry_to_finals(restated, own.remembered(estimate_uncertainties))
+            ):
+                by_pollutant.setdefault(finding.subject, []).append((member, finding))
+    met = {finding.id for finding in check_worst_case.run(case) if finding.status is Status.PASS}
+    for pollutant, candidates in by_pollutant.items():
+        if f"standard.{pollutant}" in met:
+            member, chosen = _choose_worst(case, candidates)
+            yield replace(chosen, message=f"{member.id}: {chosen.message}")
+
+
+def _choose_worst(case: FamilyCase, candidates: list[tuple[Member, Finding]]) -> tuple[Member, Finding]:
+    """Of findings that are equal after rounding, that of the highest unrounded result is chosen."""
+    highest = case.calculation.worst.get(candidates[0][1].subject)
+    candidates = sorted(candidates, key=lambda pair: not highest or pair[0] is not highest.member)
+    chosen = worst(finding for _, finding in candidates)
+    return next(pair for pair in candidates if pair[1] is chosen)
 
 
 @check("family.standard.durability", "family")

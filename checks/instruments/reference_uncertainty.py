@@ -1,6 +1,5 @@
 """A reference's uncertainty, against the rule's limit on it or else against the tolerance that it is to show."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -18,11 +17,10 @@ from compliance.quantities import units
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, default
 from compliance.records.base import Group
-from compliance.records.fields import split_quantity
 from compliance.records.kinds.analyzer_check import AnalyzerCheck
+from compliance.uncertainty.statements import Term, split_terms
 
 ID, SUBJECT = "calibration.reference", "reference"
-_WITHOUT_EFFECT = re.compile(r"[\s,(]*k\s*=\s*[\d.]+\)?|\s*(of\s+)?(reading|rdg|point|value)\b", re.IGNORECASE)
 # The results of these checks rest on the gas's own value. In the others it cancels.
 _BY_THE_GAS = ("methane-response", "ethane-response", "oxygen-interference", "curve", "cutter")
 # In g: what a reference filter may change by, under 1065.390(d).
@@ -50,19 +48,18 @@ def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
     standard = case.record.reference
     if not standard or not standard.uncertainty:
         return
-    number, typed_unit = split_quantity(standard.uncertainty)
-    unit = _WITHOUT_EFFECT.sub("", typed_unit)
-    is_relative = units.PERCENT.accepts(unit) and "rh" not in unit.lower()
+    terms = split_terms(standard.uncertainty)[0]
+    amounts = [term for term in terms if not term.is_relative]
     by_kind = {
         "instrument-calibration": _scale_instrument,
         "propane-check": _scale_tracer,
         "analyzer-check": _scale_analyzer_check,
     }
     scales = [
-        scale for scale in by_kind.get(case.record.kind, _scale_flow_meter)(case) if is_relative or scale.size > 0
+        scale for scale in by_kind.get(case.record.kind, _scale_flow_meter)(case) if not amounts or scale.size > 0
     ]
-    if fitting := [scale for scale in scales if is_relative or scale.dimension.accepts(unit)]:
-        yield worst(_judge_uncertainty(case, scale, float(number), None if is_relative else unit) for scale in fitting)
+    if fitting := [scale for scale in scales if all(scale.dimension.accepts(term.unit) for term in amounts)]:
+        yield worst(_judge_uncertainty(case, scale, terms) for scale in fitting)
     elif scales:
         problem = f'The uncertainty, "{standard.uncertainty}", cannot be set against the tolerance.'
         action = f"Restate it in percent of reading, or in a unit such as {scales[0].dimension.examples}."
@@ -71,12 +68,17 @@ def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
         )
 
 
-def _judge_uncertainty(case: AnyCase, scale: Scale, number: float, unit: str | None) -> Finding:
-    percent = number if unit is None else 100 * number * scale.dimension.conversion(unit).scale / scale.size
+def _judge_uncertainty(case: AnyCase, scale: Scale, terms: list[Term]) -> Finding:
+    percent = sum(
+        term.number
+        if term.is_relative
+        else 100 * term.number * scale.dimension.conversion(term.unit).scale / scale.size
+        for term in terms
+    )
     action, source = "Repeat against a better reference.", case.in_record("reference", "uncertainty")
     if scale.limit:
         limit = case.limits[scale.limit]
-        if (unit is not None) != scale.by_size:
+        if any(term.is_relative == scale.by_size for term in terms):
             limit = replace(limit, outside=Status.MISSING)
         what = "the reference's stated uncertainty"
         return limit.judge(f"{ID}.uncertainty", SUBJECT, what, percent, action, source, declared=True)

@@ -1,15 +1,15 @@
 """The lab's own guard band. It stands beside the rule's verdict, and never changes that."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from checks.cases import EmissionCase
 from checks.standards.results import check_standards
 from compliance.base.wording import amount
 from compliance.checking import check
-from compliance.checking.model import AnyCase
 from compliance.findings import Finding, Status
 from compliance.findings.limit import Owner
 from compliance.quantities.channels import RESULT_LABELS
+from compliance.uncertainty.budget import Uncertainties
 from compliance.uncertainty.conformity import GUARD_BAND, Conformity, Statement, list_conformities
 from compliance.uncertainty.estimate import estimate_uncertainties
 
@@ -17,21 +17,21 @@ from compliance.uncertainty.estimate import estimate_uncertainties
 @check(GUARD_BAND, "emission-test")
 def check_guard_band(case: EmissionCase) -> Iterator[Finding]:
     """Where the lab's policy sets a guard band, a result that meets its standard still does with that band added."""
-    yield from judge_guard_bands(case, check_standards.run(case))
+    if case.lab.policy.guard_band:
+        yield from judge_guard_bands(case, case.remembered(estimate_uncertainties))
 
 
-def judge_guard_bands(case: AnyCase, of_standards: Iterable[Finding]) -> Iterator[Finding]:
-    if multiple := case.lab.policy.guard_band:
-        for conformity in list_conformities(of_standards, case.remembered(estimate_uncertainties), multiple):
-            if conformity.finding.status is Status.PASS:
-                yield _judge(case, conformity)
+def judge_guard_bands(case: EmissionCase, uncertainties: Uncertainties) -> Iterator[Finding]:
+    for conformity in list_conformities(check_standards.run(case), uncertainties, case.lab.policy.guard_band):
+        if conformity.finding.status is Status.PASS:
+            yield _judge(case, conformity)
 
 
-def _judge(case: AnyCase, conformity: Conformity) -> Finding:
+def _judge(case: EmissionCase, conformity: Conformity) -> Finding:
     standard, label = conformity.finding, RESULT_LABELS[conformity.pollutant]
     if conformity.statement is None:
         message = f"The guard band on {label} cannot be applied, because its uncertainty budget is incomplete."
-        action = "State the sizes that the budget lacks. A report lists them."
+        action = "State the sizes that the budget lacks. The test's uncertainty lists them."
     else:
         message = (
             f"With the lab's guard band of {amount(conformity.guard_band, standard.unit, 2)} added, {label} is "

@@ -1,57 +1,55 @@
 """The size of an error: as a certificate states it, or as a stand-in where nothing does."""
 
-import re
 from dataclasses import dataclass
+
+import numpy as np
 
 from compliance.quantities import units
 from compliance.quantities.channels import FILTER_MASSES, GASES, Channel
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need
-from compliance.records.fields import split_quantity
 from compliance.uncertainty.budget import Source
+from compliance.uncertainty.statements import BARE_PERCENT, OF_FULL_SCALE, split_terms
 
-USUAL_COVERAGE_FACTOR = 2
 STAND_IN = "a stand-in"
 WEIGHINGS = (*FILTER_MASSES, "pm_tare")
-_COVERAGE = re.compile(r"[\s,;(]*(?:\b(?:at|with)\s+)?k\s*=\s*(\d+(?:\.\d+)?)\)?", re.IGNORECASE)
-_OF_READING = re.compile(r"\s*(of\s+(the\s+)?)?(reading|rdg|point|value|rel(ative)?)\.?$", re.IGNORECASE)
-_OF_FULL_SCALE = re.compile(r"\s*(of\s+(the\s+)?)?(f\.?s\.?|full[\s-]?scale|range)$", re.IGNORECASE)
+# A larger one is a slip, such as "k = 95", which would make the source vanish.
+MOST_COVERAGE = 5
 
 
 @dataclass(frozen=True)
 class Size:
-    """A standard uncertainty: a `share` of each reading, or an `amount` in the reading's own unit."""
+    """A standard uncertainty: a `share` of each reading, and an `amount` in the reading's own unit."""
 
     share: float = 0
     amount: float = 0
     stated: str = ""
     """How a certificate gave it, such as "1 % at k = 2"."""
 
+    def share_of(self, level: float) -> float:
+        return self.share + (self.amount and self.amount / level)
+
 
 def read_size(typed: str | None, dimension: Dimension | None = None, full_scale: float | None = None) -> Size | None:
     """Read an expanded uncertainty, if it is stated in a form that suits the dimension.
 
-    A bare "%" is of the reading, also for what is itself measured in percent. "% vol" and "%RH" are amounts.
+    A bare "%" is of the reading, also for a gas in percent. For a relative humidity it is %RH, which is more.
     """
-    if not typed:
+    terms, coverage = split_terms(typed) if typed else ([], 0)
+    if not 1 <= coverage <= MOST_COVERAGE:
         return None
-    number, unit = split_quantity(typed)
-    coverage = float(found[1]) if (found := _COVERAGE.search(unit)) else USUAL_COVERAGE_FACTOR
-    unit = _COVERAGE.sub("", unit).strip()
-    if not coverage:
-        return None
-    standard, stated = float(number) / coverage, f"{number:f} {unit} at k = {coverage:g}"
-    if _is_percent(_OF_READING.sub("", unit)):
-        return Size(share=standard / 100, stated=stated)
-    if _is_percent(_OF_FULL_SCALE.sub("", unit)):
-        return Size(amount=standard / 100 * full_scale, stated=stated) if full_scale else None
-    if dimension and dimension.accepts(unit):
-        return Size(amount=standard * dimension.conversion(unit).scale, stated=stated)
-    return None
-
-
-def _is_percent(unit: str) -> bool:
-    return units.PERCENT.accepts(unit) and "rh" not in unit.lower()
+    share = amount = 0.0
+    for term in terms:
+        if term.is_relative and not (term.unit == BARE_PERCENT and dimension is units.PERCENT):
+            share += term.number / 100
+        elif term.unit == OF_FULL_SCALE and full_scale:
+            amount += term.number / 100 * full_scale
+        elif dimension and dimension.accepts(term.unit):
+            amount += term.number * dimension.conversion(term.unit).scale
+        else:
+            return None
+    stated = " + ".join(f"{np.format_float_positional(term.number, trim='-')} {term.unit}" for term in terms)
+    return Size(share / coverage, amount / coverage, f"{stated} at k = {coverage:g}")
 
 
 def need_size(subject: str, typed: str | None, owner: str, where: str) -> Need:

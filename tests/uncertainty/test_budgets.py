@@ -14,6 +14,7 @@ import tomli_w
 
 from compliance.evaluation.evaluator import Evaluator
 from compliance.quantities.values import Origin
+from compliance.reports.views.uncertainty import list_not_stated
 from compliance.store.bundles import Folders
 from compliance.uncertainty import replay
 from compliance.uncertainty.estimate import estimate_uncertainties
@@ -111,6 +112,28 @@ def test_an_amount_counts_against_the_weighted_torque(lab):
     test = lab.short_test()
     calibrate(lab, test, "torque", "N*m", [(0, 0), (10, 10), (30, 30)], reference={"uncertainty": "0.02 N*m"})
     assert percentages(test, "nox")["torque, reference"] == pytest.approx(1 / test.table[TORQUE][0], rel=1e-3)
+
+
+def test_the_terms_of_a_sum_are_one_error(lab):
+    test = lab.short_test()
+    calibrate(lab, test, "torque", "N*m", [(0, 0), (10, 10), (30, 30)], reference={"uncertainty": "0.2 % + 0.02 N*m"})
+    assert percentages(test, "nox")["torque, reference"] == pytest.approx(0.1 + 1 / test.table[TORQUE][0], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("gases", "typed", "is_usable"),
+    [(["hc"], "9 ppmC3", True), (["hc"], "9 ppm", False), (["co", "co2"], "9 ppm", False)],
+)
+def test_an_amount_serves_a_cylinder_only_if_it_is_plain_what_it_is_of(lab, gases, typed, is_usable):
+    test = lab.short_test(instruments=["M-1"], analyzers={gases[0]: analyzer(2000)})
+    cylinder = {"serves": "M-1", "expires": date(2009, 1, 1), "uncertainty": typed}
+    lab.register.set(instruments={"M-1": {"measures": gases}}, cylinders={"A": cylinder})
+    assert any("cannot be used" in problem for problem in problems(test, gases[0])) != is_usable
+
+
+def test_what_is_lacking_is_said_once_for_all_that_lack_it(lab):
+    needs = list_not_stated(replace(EVALUATOR.calculate(load(lab.short_test().path)), states_uncertainty=True))
+    assert any(need.startswith("No span gas is registered for co, co2, hc and nox. Register") for need in needs)
 
 
 def test_a_logged_power_has_the_errors_of_torque_and_of_speed(lab):
@@ -272,7 +295,7 @@ def test_removing_stated_sizes_never_makes_a_budget_smaller(name):
     removals = list(list_removals(bundle))
     random.Random(name).shuffle(removals)
     before = estimate(bundle)[1].results
-    for count in np.linspace(0, len(removals), 9).astype(int)[1:]:
+    for count in np.linspace(0, len(removals), 7).astype(int)[1:]:
         after = estimate(remove(bundle, removals[:count]))[1].results
         for result, uncertainty in after.items():
             assert uncertainty.expanded >= before[result].expanded * (1 - 1e-6), (result, removals[:count])

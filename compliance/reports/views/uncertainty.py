@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from compliance.base.wording import amount, figure
+from compliance.base.wording import amount, figure, listed
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import RESULT_LABELS
@@ -78,18 +78,19 @@ def fill_conformity_cells(evaluation: Evaluation, pollutant: str) -> list[Cell]:
 
 
 def tabulate_conformities(evaluation: Evaluation) -> Table:
+    multiple = evaluation.case.lab.policy.guard_band if evaluation.case else None
     rows = (
         [
             cell(RESULT_LABELS[pollutant]),
             number_cell(figure(one.unrounded)),
             cell(one.finding.limit_text),
             *fill_conformity_cells(evaluation, pollutant),
+            *([cell(f"{multiple:g} × U")] if multiple else []),
         ]
         for pollutant, one in evaluation.conformities.items()
     )
-    return table(
-        ["Pollutant", *number_headings("Final, unrounded"), "Limit", *list_conformity_headings(evaluation)], rows
-    )
+    of_the_lab = [*list_conformity_headings(evaluation), *([heading("Guard band")] if multiple else [])]
+    return table(["Pollutant", *number_headings("Final, unrounded"), "Limit", *of_the_lab], rows)
 
 
 def describe_conformities(evaluation: Evaluation) -> tuple[Element, ...]:
@@ -115,11 +116,16 @@ def list_budgets(evaluation: Evaluation) -> list[Budget]:
 
 def list_not_stated(evaluation: Evaluation) -> list[str]:
     """What the budgets lack, with all that one action would supply in one entry."""
-    problems: dict[str, set[str]] = {}
-    for uncertainty in evaluation.uncertainties.results.values():
-        for need in uncertainty.not_stated:
-            problems.setdefault(need.action, set()).add(need.problem)
-    return sorted(" ".join([*sorted(alike), action]) for action, alike in problems.items())
+    needs = {need for uncertainty in evaluation.uncertainties.results.values() for need in uncertainty.not_stated}
+    by_action: dict[str, dict[str, list[str]]] = {}
+    for need in sorted(needs, key=lambda need: (need.action, need.problem)):
+        # Problems that differ only in their last word, the subject, make one sentence.
+        start = need.problem.removesuffix(f"{need.subject}.")
+        by_action.setdefault(need.action, {}).setdefault(start, []).append(need.problem.removeprefix(start)[:-1])
+    return [
+        " ".join([*(f"{start}{listed(ends)}." if any(ends) else start for start, ends in alike.items()), action])
+        for action, alike in by_action.items()
+    ]
 
 
 def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element, ...]:
@@ -216,8 +222,9 @@ def _name_shares(shares: Mapping[str, float]) -> str:
 
 
 def _name_sources(sources: Iterable[Source]) -> str:
-    """Such as "GAS-303 (NOx, span gas); torque (gain, offset)"."""
-    parts: dict[str, list[str]] = {}
+    """Such as "NOX-1, NOx (gain, offset); torque (gain)"."""
+    details: dict[str, list[str]] = {}
     for source in sources:
-        parts.setdefault(source.group, []).append(source.name.removeprefix(source.group).lstrip(", "))
-    return "; ".join(f"{group} ({', '.join(names)})" if any(names) else group for group, names in parts.items())
+        subject, _, detail = source.name.partition(", ")
+        details.setdefault(", ".join(filter(None, (source.instrument, subject))), []).append(detail)
+    return "; ".join(f"{name} ({', '.join(some)})" if any(some) else name for name, some in details.items())

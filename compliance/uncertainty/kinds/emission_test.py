@@ -91,6 +91,8 @@ def _list_left_out(case: EmissionCase, values: Sequence[Value]) -> Iterator[str]
         yield "the sensors behind the flow that the CVS reports"
     if any(value.original and value.unit == "mol/mol" for value in values):
         yield "the water that the dryer left"
+    if any(value.name.endswith(" contamination") and value.number for value in values):
+        yield "the reading of HC contamination"
     if any(value.name == "NMHC share" for value in values):
         yield "the share of HC that is taken as NMHC"
     if "max_test_speed" in case.calculation.results:

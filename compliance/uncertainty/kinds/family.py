@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from compliance.checking.instrument_use import EmissionCase
 from compliance.checking.model import AnyCase
 from compliance.quantities.values import Value
 from compliance.uncertainty.budget import Contribution, Uncertainties, Uncertainty
+from compliance.uncertainty.kinds.emission_test import list_finals
 from compliance.uncertainty.replay import Replay, offset
 
 
@@ -16,10 +18,17 @@ def estimate(case: AnyCase, of_a_test: Callable[[AnyCase], Uncertainties]) -> Un
         left_out += own.left_out
         if name in own.results:
             results[name] = own.results[name]
-        if worst.comparison.final.known:
-            measured = case.calculation.restated[worst.member].calculation.results
-            finals[name] = _carry_to(worst.comparison.final.parents[0], measured, own.results)
+        if final := carry_to_finals(case.calculation.restated[worst.member], own).finals.get(name):
+            finals[name] = final
     return Uncertainties(results, finals, tuple(dict.fromkeys(left_out)))
+
+
+def carry_to_finals(restated: EmissionCase, own: Uncertainties) -> Uncertainties:
+    """Take the uncertainties of a test's own results through the family's factors."""
+    results = restated.calculation.results
+    return replace(
+        own, finals={name: _carry_to(final, results, own.results) for name, final in list_finals(restated).items()}
+    )
 
 
 def _carry_to(final: Value, results: Mapping[str, Value], budgets: Mapping[str, Uncertainty]) -> Uncertainty:

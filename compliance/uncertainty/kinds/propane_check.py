@@ -67,7 +67,9 @@ def _list_tracer_causes(case: PropaneCase, values: Sequence[Value]) -> Iterator[
         need = need_size(record.id, typed, f"The {name}", "as uncertainty in the record's [reference]")
         yield Cause(describe_share("", name, RELEASE, STAND_IN, need), {released: RELEASE})
     elif size.share:
-        yield Cause(describe_share("", name, size.share, f"[reference]: {size.stated}"), {released: size.share})
+        # Beside a share, a mass counts in both weighings.
+        share = size.share_of(abs(weights[0].number - weights[1].number) / 2 if weights else flows[0].number)
+        yield Cause(describe_share("", name, share, f"[reference]: {size.stated}"), {released: share})
     else:
         read = weights or flows
         source = Source("", name, size.amount, read[0].unit, f"[reference]: {size.stated}")

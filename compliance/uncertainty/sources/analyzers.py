@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from compliance.calculations.common.ranges import RangeUse, ranges_used
 from compliance.checking.instrument_use import EmissionCase
 from compliance.checking.model import AnyCase
-from compliance.quantities.channels import CHANNELS, GAS_LABELS
+from compliance.quantities import units
+from compliance.quantities.channels import CHANNELS, GAS_LABELS, GASES
 from compliance.quantities.values import Need
 from compliance.records.analyzers import AnalyzerRange
-from compliance.records.lab import LAB_FILE
+from compliance.records.lab import LAB_FILE, Cylinder
 from compliance.rules.traits import Trait
 from compliance.uncertainty.budget import Source
 from compliance.uncertainty.propagation import Cause
@@ -18,11 +19,18 @@ from compliance.uncertainty.sizes import STAND_IN, describe_amount, describe_sha
 from compliance.uncertainty.sources.calibrations import Calibrated
 from compliance.uncertainty.sources.meters import find_uses
 from compliance.uncertainty.sources.readings import Readings, root_mean_square
+from compliance.uncertainty.statements import split_terms
 
 # Stand-ins, as shares: of the gas, of the divided gas, and of the range.
 SPAN_GAS, DIVIDER, DRIFT = 0.025, 0.01, 0.03
 # Both channels of a FID are spanned with the same propane. Each other gas in a cylinder has its own analysis.
 _SPANNED_AS = {"hc_cutter": "hc"}
+_NO_DIVIDER = Need(
+    "gas_divider",
+    "No gas divider is named.",
+    f"Register it in {LAB_FILE}, name it in the test, and keep its calibration. If the span gases are not divided, "
+    "set gas_divider = false for the cell.",
+)
 
 
 def list_span_gas_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
@@ -44,16 +52,17 @@ def describe_span_gas(case: AnyCase, gas: str, analyzers: Sequence[str], spans: 
         if cylinder.purpose == "span"
     }
     if not cylinders:
-        action = f"Register it in {LAB_FILE}, with its uncertainty and the analyzer that it serves."
+        action = f"Register each cylinder in {LAB_FILE}, with its uncertainty and the analyzer that it serves."
         yield describe_share("", name, SPAN_GAS, STAND_IN, Need(gas, f"No span gas is registered for {gas}.", action))
     stated = []
     for label, cylinder in cylinders.items():
-        size = read_size(cylinder.uncertainty, CHANNELS[gas].dimension)
-        if size and (size.share or spans):
+        size = read_size(cylinder.uncertainty, CHANNELS[gas].dimension if spans else None)
+        if size and not (size.amount and _is_ambiguous(case, cylinder, gas)):
             basis = f"{cylinder.certificate or 'its certificate'}: {size.stated}"
-            stated.append(describe_share(label, name, size.share or size.amount / min(spans), basis))
+            stated.append(describe_share(label, name, size.share_of(min(spans, default=0)), basis))
         else:
-            need = need_size(label, cylinder.uncertainty, f"The cylinder {label}", f"as its uncertainty in {LAB_FILE}")
+            where = f"in percent of the certified value, as its uncertainty in {LAB_FILE}"
+            need = need_size(label, cylinder.uncertainty, f"The cylinder {label}", where)
             yield describe_share(label, name, SPAN_GAS, STAND_IN, need)
         if cylinder.expires.day < case.record.date.day:
             need = Need(label, f"The cylinder {label} had expired.", "Use a gas whose certificate holds.")
@@ -61,9 +70,19 @@ def describe_span_gas(case: AnyCase, gas: str, analyzers: Sequence[str], spans: 
     yield from sorted(stated, key=lambda source: source.size)[-1:]
 
 
+def _is_ambiguous(case: AnyCase, cylinder: Cylinder, gas: str) -> bool:
+    """Whether an amount could be of another gas in the cylinder, or of propane and so a third of its ppmC."""
+    served = cylinder.measures or [one for name in cylinder.serves for one in case.lab.instrument(name).channels]
+    if len({_SPANNED_AS.get(one, one) for one in served if one in GASES}) > 1:
+        return True
+    terms = split_terms(cylinder.uncertainty or "")[0]
+    is_plain = any(units.CONCENTRATION.accepts(term.unit) and not term.is_relative for term in terms)
+    return _SPANNED_AS.get(gas, gas) == "hc" and is_plain
+
+
 def list_divider_causes(case: EmissionCase, gases: Mapping[str, Readings]) -> Iterator[Cause]:
     uses, declared = find_uses(case, "gas_divider"), case.lab.cell(case.record.cell).gas_divider
-    if declared is False or not (uses or declared or Trait.PART_1065 in case.calculation.traits):
+    if not (uses or (Trait.PART_1065 in case.calculation.traits if declared is None else declared)):
         return
     no_readings = Readings(CHANNELS["gas_divider"], ())
     dividers = [Calibrated(case, no_readings, use.instrument, use.prior) for use in uses]
@@ -74,7 +93,7 @@ def describe_dividers(dividers: Sequence[Calibrated], gains: Sequence[Shift]) ->
     """A divider's reference is common to all gases. Each is divided at its own setting, which is not recorded."""
     for calibrated in dividers:
         name, record = calibrated.instrument, calibrated.record
-        if need := calibrated.find_need():
+        if need := calibrated.find_need() if name else _NO_DIVIDER:
             source = describe_share(name, "gas divider, instrument", DIVIDER, STAND_IN, need)
             yield Cause(source, dict.fromkeys(gains, DIVIDER))
             yield from (Cause(source, {gain: DIVIDER}) for gain in gains)
@@ -82,11 +101,9 @@ def describe_dividers(dividers: Sequence[Calibrated], gains: Sequence[Shift]) ->
             continue
         standard = record.certificate or record.reference
         typed = standard.uncertainty if standard else None
-        if size := read_size(typed, record.channel.dimension, 100):
-            # An amount is taken at half of the gas.
-            source = describe_share(
-                name, "gas divider, reference", size.share or size.amount / 50, f"{record.id}: {size.stated}"
-            )
+        if size := read_size(typed, full_scale=100):
+            # A share of the full scale is taken at half of the gas.
+            source = describe_share(name, "gas divider, reference", size.share_of(50), f"{record.id}: {size.stated}")
         else:
             need = need_size(record.id, typed, f"The reference of {record.id}", "as uncertainty in that record")
             source = describe_share(name, "gas divider, reference", DIVIDER / 2, STAND_IN, need)
@@ -116,8 +133,8 @@ def _describe_drift(instrument: str, label: str, use: RangeUse, on_it: Readings,
         sizes = [_find_drift(setting, end, is_corrected) for end in ("zero", "span")]
         basis = "before and after the test" + (", what the correction leaves" if is_corrected else "")
     else:
-        problem = f"The zeros and spans of {use.subject} are not all stated."
-        need = Need(use.subject, problem, f"Add span_gas and the four responses under {use.section}.")
+        action = "Under [analyzers], state span_gas, zero_before, span_before, zero_after and span_after."
+        need = Need(use.subject, f"A zero or a span is not stated for {use.subject}.", action)
         scale = setting.range.value if setting.range else span or 2 * on_it.largest or 1
         span, sizes, basis = span or scale, [DRIFT * scale] * 2, STAND_IN
     zero, at_span = sizes

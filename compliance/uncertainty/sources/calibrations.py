@@ -1,7 +1,7 @@
 """What an instrument's calibration says of its errors."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -86,7 +86,7 @@ class Calibrated:
     def find_need(self) -> Need | None:
         channel, name = self.readings.channel.name, self.instrument
         if not name:
-            action = "Register it in lab.toml, name it in the record, and keep its calibration."
+            action = "Register each in lab.toml, name it in the record, and keep its calibration."
             return Need(channel, f"No instrument is named for {channel}.", action)
         action = "Keep a passing calibration or a certificate that covers the values used."
         if not (self.prior and self.record and (self.record.certificate or len(self.points[0]))):
@@ -130,14 +130,16 @@ class Calibrated:
 
     def _read_size(self, record: InstrumentCalibration, typed: str | None) -> Size | None:
         """A reference standard has a full scale of its own, which no record states."""
-        full_scale = record.full_scale.value if record.full_scale and record.certificate else None
+        top = record.full_scale if record.certificate else None
+        # From the zero of its own unit: 1 % of 500 K is 5 K.
+        full_scale = float(top.number) * top.conversion.scale if top else None
         if size := read_size(typed, record.channel.dimension, full_scale):
             return size
         loads = self._calculation.loads.values() if self._calculation else ()
         for name, dimension in (("mass", units.MASS), ("force", units.FORCE)):
             pairs = [(load[name].number, load["reference"].number) for load in loads if name in load]
             if (size := read_size(typed, dimension)) and (arms := [abs(end / load) for load, end in pairs if load]):
-                return Size(amount=size.amount * float(np.nanmedian(arms)), stated=size.stated)
+                return replace(size, amount=size.amount * float(np.nanmedian(arms)))
         return None
 
     def _describe_errors(self, record: InstrumentCalibration) -> Iterator[Cause]:
@@ -186,11 +188,18 @@ class Calibrated:
         self, detail: str, size: Size, basis: str, need: Need | None = None, separately: bool = False
     ) -> Iterator[Cause]:
         readings, has_both = self.readings, size.share and size.amount
+        offsets = readings.separate_offsets if separately else [readings.offset]
+        if has_both and not need:
+            # The terms of a stated sum are one error, unlike those of a stand-in.
+            at_the_top = size.amount + size.share * (readings.largest + readings.to_absolute)
+            source = describe_amount(self.instrument, self._name(detail), at_the_top, readings.channel, basis)
+            yield Cause(source, {readings.gain: size.share, offsets[0]: size.amount})
+            yield from (Cause(source, {shift: size.amount}) for shift in offsets[1:])
+            return
         if size.share:
             name = self._name("gain" if has_both else detail)
             yield Cause(describe_share(self.instrument, name, size.share, basis, need), {readings.gain: size.share})
         if size.amount:
             name = self._name("offset" if has_both else detail)
             source = describe_amount(self.instrument, name, size.amount, readings.channel, basis, need)
-            for shift in readings.separate_offsets if separately else [readings.offset]:
-                yield Cause(source, {shift: size.amount})
+            yield from (Cause(source, {shift: size.amount}) for shift in offsets)

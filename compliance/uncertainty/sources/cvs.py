@@ -68,7 +68,7 @@ def describe_reference(instrument: str, name: str, record: Calibration, meter: F
     typed = record.reference.uncertainty if record.reference else None
     if size := read_size(typed, units.GAS_FLOW):
         flow = fmean(point["flow"].number for point in meter.intervals if point["flow"].known)
-        return describe_share(instrument, name, size.share or size.amount / flow, f"{record.id}: {size.stated}")
+        return describe_share(instrument, name, size.share_of(flow), f"{record.id}: {size.stated}")
     need = need_size(record.id, typed, f"The reference of {record.id}", "as uncertainty in that record's [reference]")
     return describe_share(instrument, name, REFERENCE, STAND_IN, need)
 

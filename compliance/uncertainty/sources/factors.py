@@ -41,7 +41,7 @@ def list_fuel_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[Ca
         name, typed = f"fuel, {label}", getattr(fuel, key)
         if size := read_size(typed, units.DENSITY if label == "density" else None):
             basis = f"{fuel.certificate or key}: {size.stated}"
-            source = describe_share(fuel.batch or "", name, size.share or size.amount / read[0].number, basis)
+            source = describe_share(fuel.batch or "", name, size.share_of(read[0].number), basis)
         else:
             need = need_size(key, typed, f"The fuel's {label}", f"as {key}, in [fuel] or for its batch in {LAB_FILE}")
             source = describe_share(fuel.batch or "", name, stand_in, STAND_IN, need)

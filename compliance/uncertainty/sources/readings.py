@@ -39,11 +39,14 @@ class Readings:
             lambda value, numbers: self.counts(value, numbers) * error(numbers * self.scale) / self.scale,
         )
 
+    @property
+    def to_absolute(self) -> float:
+        """A percentage of a temperature is of the kelvins."""
+        return ZERO_CELSIUS if self.channel.dimension is units.TEMPERATURE else 0
+
     @cached_property
     def gain(self) -> Shift:
-        """A percentage of a temperature is of the kelvins."""
-        zero = ZERO_CELSIUS if self.channel.dimension is units.TEMPERATURE else 0
-        return self.shift(lambda shown: shown + zero)
+        return self.shift(lambda shown: shown + self.to_absolute)
 
     @cached_property
     def offset(self) -> Shift:

@@ -28,7 +28,7 @@ def list_sensor_causes(case: AnyCase, values: Iterable[Value]) -> Iterator[Cause
         if sensors := list_sensors(case, readings):
             yield from (cause for sensor in sensors for cause in sensor.list_causes())
         elif channel not in COUNTED:
-            action = "Register it in lab.toml, name it under sensors in the record, and keep its calibration."
+            action = "Register each in lab.toml, name it under sensors in the record, and keep its calibration."
             need = Need(channel, f"No instrument is named for {channel}.", action)
             for cause in Calibrated(case, readings).list_causes():
                 yield replace(cause, source=replace(cause.source, need=need))

@@ -9,10 +9,13 @@ from compliance.checking.discovery import installed_checks
 from compliance.checking.model import Registry
 from compliance.evaluation.evaluator import Evaluator
 from compliance.findings import Finding, Status
+from compliance.quantities.values import Need
 from compliance.reports import finding_groups
 from compliance.reports.views.carried import group_by_tests, list_reservation_rows
 from compliance.reports.views.report import build_short_view
 from compliance.store.bundles import Folders
+from compliance.uncertainty.budget import Contribution, Source, Uncertainties, Uncertainty
+from compliance.uncertainty.estimate import ESTIMATES
 from tests.support.families import Family
 from tests.support.outcomes import Outcome
 
@@ -105,3 +108,18 @@ def test_the_labs_guard_band_is_applied_to_the_worst_case(lab):
     family = declared_family(lab)
     family.add(6.4)
     assert family.evaluate().status("guard_band.hc_nox") == "warn"
+
+
+def test_a_test_below_the_worst_case_must_clear_the_guard_band_too(lab, monkeypatch):
+    def estimate(case):
+        need = Need("gas", "It is not stated.", "State it.") if case.record.engine.serial == "B" else None
+        budget = Uncertainty("g/kWh", (Contribution(Source("", "gas", 1, "%", "", need=need), 0.01),))
+        return Uncertainties(dict.fromkeys(case.calculation.results, budget))
+
+    monkeypatch.setitem(ESTIMATES, "emission-test", (estimate, ()))
+    lab.register.set(policy={"guard_band": 1})
+    family = declared_family(lab)
+    family.add(5)
+    assert family.evaluation_by("family.guard_band").with_status(Status.WARN) == []
+    family.add(4, serial="B")
+    assert Outcome(family.evaluation_by("family.guard_band").to_json()).status("guard_band.hc_nox") == "warn"

@@ -401,6 +401,7 @@ def response(lab):
         (hygrometer, "0.21 K", "0.22 K"),
         (torque, "1 % of reading (k=2)", "1.1 %"),
         (torque, "2 N*m", "0.1 % FS"),
+        (torque, "0.5 % rel. + 0.1 N*m at k = 2", "0.9 % + 2 N*m"),
         (lambda lab: lab.propane(), "1 %", "1.1 %"),
         (molar.propane, "0.5 %", "0.6 %"),
         (lambda lab: lab.venturi([5] * 8), "0.1 m3/min", "0.2 m3/min"),

@@ -11,6 +11,7 @@ from compliance.checking.discovery import installed_checks
 from compliance.checking.model import Registry
 from compliance.evaluation.evaluator import Evaluator
 from compliance.store.bundles import Folders
+from tests.reports.rendering import example_report
 from tests.support.builders import NOX, Draft, Outcome
 from tests.support.families import Family, judged
 
@@ -418,9 +419,10 @@ def test_a_test_that_lacks_a_result_is_not_hidden_by_the_others(lab):
     assert family.evaluate().status("standard.hc_nox") == "missing"
 
 
-def test_the_example_family(example):
-    outcome = Draft(example.folder / "families" / "EXAMPLE-390B" / "record.toml").evaluate()
-    results = [judged(example.record(name)).value("hc_nox") for name in ("T-401", "T-411", "T-412")]
+def test_the_example_family():
+    evaluation = example_report("EXAMPLE-390B").evaluation
+    outcome = Outcome(evaluation.to_json())
+    results = [test.case.calculation.results["hc_nox"].number for test in evaluation.calculation.members if test.ages]
     new, aged = np.polyval(np.polyfit([0, 125, 250], results, 1), [0, 250])
     assert (outcome.verdict, outcome.value("deterioration_hc_nox")) == ("pass", round(aged / new, 2))
     assert "analyzer.drift.hc" in outcome.finding("family.test.invalid", "T-403")["message"]

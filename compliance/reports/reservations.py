@@ -15,6 +15,63 @@ TITLES = {
     "unconfirmed": "Limits that are not confirmed against the printed rule.",
 }
 FEWEST_MERGED = 3
+# What a finding is about, by its id. `{}` stands for its subjects. Any other id is named by its own words.
+PHRASES = {
+    "analyzer.hang_up": "HC hang-up",
+    "analyzer.pm_balance": "verification of the balance ({})",
+    **{f"analyzer.drift.{gas}": "drift of {}" for gas in ("hc", "co", "co2", "nox")},
+    "calibration.current": "calibration of {}",
+    "calibration.current.gas": "gas in {}",
+    "calibration.current.installation": "calibration at installation of {}",
+    "calibration.current.optimization": "optimized response of {}",
+    "calibration.current.pm_balance": "verification of {}",
+    "calibration.current.propane": "propane check of {}",
+    "calibration.current.range": "that {} ran in its calibrated range",
+    "calibration.current.weighing": "balance's zero, span and reference filters",
+    "calibration.reference": "standard used in {}",
+    "calibration.reference.expiry": "expiry of the standard used in {}",
+    "calibration.reference.tolerance": "uncertainty of the standard used in {}",
+    "calibration.reference.uncertainty": "uncertainty of the standard used in {}",
+    "conditions.atmosphere": "atmospheric factor f",
+    **dict.fromkeys(("conditions.balance.temperature", "conditions.weighing"), "weighing room's temperature"),
+    **dict.fromkeys(("conditions.balance.dewpoint", "conditions.weighing.dewpoint"), "weighing room's dew point"),
+    "conditions.charge_air.coolant": "charge-air cooler's coolant",
+    **dict.fromkeys(
+        ("conditions.charge_air.outlet", "conditions.charge_air.pressure_drop"), "charge-air cooler's setting"
+    ),
+    "conditions.charge_air.cooler": "whether the charge air is cooled",
+    "conditions.cold_start": "temperature of the {} at the cold start",
+    "conditions.cool_down": "engine's cool-down",
+    "conditions.intake": "intake air's temperature",
+    "conditions.warm_up": "engine's warm-up",
+    "cvs.air": "air at the inlet of {}",
+    "cvs.propane.purity": "propane's purity ({})",
+    "cycle.reference.trace.torque": "reference torque in the {}",
+    **{
+        f"cycle.regression.{quantity}.{statistic}": f"regression of {quantity}"
+        for quantity in ("speed", "torque", "power")
+        for statistic in ("slope", "intercept", "error", "r2")
+    },
+    "cycle.work": "work done",
+    "fuel.analysis": "fuel's analysis",
+    "fuel.specification": "use of {}",
+    "instrument.accuracy.certificate": "accuracy that {} states",
+    "method.alignment": "time alignment of {}",
+    "sampling.bags": "time until the {} were read",
+    "sampling.condensation.nox_line": "that no water condenses in the {}",
+    "sampling.condensation.tunnel": "that no water condenses in the {}",
+    "sampling.dilution_ratio": "dilution ratios for PM",
+    "sampling.dilution_ratio.primary": "dilution ratios for PM",
+    "sampling.flow": "flow of the {}",
+    "sampling.pm_dilution": "PM's time in the dilution system",
+    "sampling.tunnel": "{}",
+    "sampling.tunnel_pressure": "tunnel's pressure",
+}
+SUBJECTS = {
+    **{gas.lower(): gas for gas in ("HC", "CO", "CO2", "NOx", "O2", "CH4", "N2O", "PM")},
+    "reference": "this calibration",
+    "certificate": "the certificate",
+}
 
 
 class Named(Protocol):
@@ -43,30 +100,24 @@ def merge_messages(findings: Iterable[Finding]) -> list[str]:
 
 
 def name_by_topic(findings: Iterable[Named]) -> list[tuple[str, str]]:
-    """Each topic with its findings, such as "Conditions:" and "cold start (oil, coolant); intake air.".
-
-    The words of an id say what a subject is of, unless the subject has them already.
-    """
+    """Each topic with its findings, such as "Conditions:" and "engine's warm-up; intake air's temperature."."""
     topics: dict[str, dict[str, dict[str, None]]] = {}
     for finding in findings:
         topic, *words = _split(finding.id.replace("calibration.current", "calibration")) or [finding.id]
         said = "".join(_split(finding.subject))
         label = " ".join(word for word in words if word not in said)
-        topics.setdefault(topic, {}).setdefault(label, {})[finding.subject] = None
-    return [(f"{_title(topic)}:", f"{'; '.join(_list_phrases(labels))}.") for topic, labels in topics.items()]
+        phrase = PHRASES.get(finding.id, f"{label} ({{}})" if label else "{}")
+        topics.setdefault(topic, {}).setdefault(phrase, {})[SUBJECTS.get(finding.subject, finding.subject)] = None
+    return [(f"{_title(topic)}:", f"{'; '.join(_fill(phrases))}.") for topic, phrases in topics.items()]
 
 
 def _title(topic: str) -> str:
     return "CVS" if topic == "cvs" else topic.capitalize()
 
 
-def _list_phrases(labels: Mapping[str, Iterable[str]]) -> Iterator[str]:
-    """Labels that have the same subjects share a phrase."""
-    sharing: dict[tuple[bool, str], list[str]] = {}
-    for label, subjects in labels.items():
-        sharing.setdefault((bool(label), ", ".join(subjects)), []).append(label)
-    for (is_labelled, named), shared in sharing.items():
-        yield f"{', '.join(shared)} ({named})" if is_labelled else named
+def _fill(phrases: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    for phrase, (*others, last) in phrases.items():
+        yield phrase.format(f"{', '.join(others)} and {last}" if others else last)
 
 
 def _split(name: str) -> list[str]:

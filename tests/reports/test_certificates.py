@@ -37,3 +37,15 @@ def test_a_pump_s_point_off_its_line_is_marked(lab):
 def test_a_curve_has_its_error_at_each_gas():
     # 0.08 · 1.799 + 0.002 · 1.799² = 0.15039, against 0.15
     assert "0 0.003 – 0.15 1.799 0.26 0.3 3.446 -0.19" in strip_tags(print_html(example_report("CURVE-CO2-0304")))
+
+
+def test_the_printed_curve_of_a_subsonic_venturi_goes_through_its_points():
+    text = strip_tags(print_html(short(example_report("SSV-4-0113"))))
+    sign, a0, a1 = re.search(r"Cd = a0 (.) a1·√\(10⁶/Re\), with a0 = ([\d.]+) and a1 = ([\d.]+)", text).groups()
+    # The first point has a Cd of 0.97964 at a Reynolds number of 273,700.
+    assert float(a0) + {"+": 1, "−": -1}[sign] * float(a1) * (1e6 / 273_700) ** 0.5 == pytest.approx(0.97964, abs=1e-3)
+
+
+def test_a_propane_check_under_part_1065_says_what_each_figure_is():
+    text = strip_tags(print_html(short(example_report("PROPANE-4-0304"))))
+    assert absent(["Error of recovery, if the impurity is inert", "calibrated range: the", "8 largest of"], text) == []

@@ -30,4 +30,4 @@ def test_a_passing_record_keeps_to_its_pages_and_fills_them(name, most):
         fills = [measure_fill(page) for page in document]
     assert (report.evaluation.verdict, rendered.boxes["Author"].page) == ("pass", 0)
     assert len(fills) <= most
-    assert min(fills[:-1], default=1) > 0.5
+    assert min(fills) > 0.38

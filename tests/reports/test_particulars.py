@@ -28,12 +28,12 @@ def particulars_of(evaluation):
 
 
 def test_each_calibration_has_its_dates_its_key_figure_and_its_state():
-    lines = {line[1]: line[2:] for line in lines_of(example_report("T-402").evaluation)}
+    lines = {line[0]: line[1:] for line in lines_of(example_report("T-402").evaluation)}
     # 35 days, by 1065.303
     assert lines["PROPANE-4-0304"] == ["2026-03-04", "2026-04-08", "Error of recovery: -0.61 % (±2 %)", "pass"]
     assert lines["LEAK-4-0311"][1] == "in 8 h"
     assert lines["WEIGHTS-4-0113"][-1] == "pass declared"
-    assert lines["GAS-303"][1] == "2026-04-01"
+    assert lines["GAS-303"][1::2] == ["2026-04-01", "pass declared"]
 
 
 def test_a_lapsed_a_missing_and_an_expired_one_stand_out_under_their_instruments(example):
@@ -44,16 +44,24 @@ def test_a_lapsed_a_missing_and_an_expired_one_stand_out_under_their_instruments
         instruments={"HC-1": {"make": "Maker", "model": "F4", "serial": "77"}},
     )
     lines = lines_of(evaluate(example.record("T-101").path))
-    faults = [" | ".join(line) for line in lines if line[-1] in ("fail", "missing")]
-    patterns = (r"SPEED-1 .* lapsed .* fail", r".* GAS-101 expired .* fail", r"BENCH-1 .* no leak check .* missing")
+    faults, instrument = [], ""
+    for line in lines:
+        instrument = line[0] if len(line) == 1 else instrument
+        if line[-1].startswith(("fail", "missing")):
+            faults.append(" | ".join([instrument, *line]))
+    patterns = (
+        r"SPEED-1 .* lapsed .* fail",
+        r"HC-1 .* GAS-101 expired .* fail.*",
+        r"BENCH-1 .* no leak check .* missing",
+    )
     assert all(re.fullmatch(pattern, fault) for pattern, fault in zip(patterns, faults, strict=True))
-    assert "Maker, F4, serial 77" in [line[0] for line in lines]
+    assert ["HC-1 Heated flame ionization detector · Maker, F4, serial 77"] in lines
 
 
 def test_a_channel_with_no_instrument_has_a_line(example):
     test = example.record("T-101")
     test.set(instruments=[name for name in test.keys["instruments"] if name != "TORQUE-1"])
-    name, message, state = lines_of(evaluate(test.path))[-1]
+    (name,), (message, state) = lines_of(evaluate(test.path))[-2:]
     assert (name, state) == ("Others", "missing")
     assert "torque" in message
 

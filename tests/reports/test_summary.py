@@ -38,10 +38,10 @@ def test_the_summary_names_each_declaration_and_each_unconfirmed_rule():
     summary, rest = read(example_report("T-101"))
     phrases = [
         "Resting on the declared BARO-1105",
-        "not shown by data. Calibration: BARO-1, GAS-101, GAS-102, GAS-103, GAS-104.",
-        "Conditions: warm up (half power, wait).",
+        "not shown by data. Calibration: calibration of BARO-1; gas in GAS-101, GAS-102, GAS-103 and GAS-104.",
+        "Conditions: engine's warm-up.",
         "HC line temperature",
-        "Limits that are not confirmed against the printed rule. Conditions: atmosphere (f).",
+        "Limits that are not confirmed against the printed rule. Conditions: atmospheric factor f.",
         "Equations that are not confirmed against the printed rule. Those of 90.311(b)",
     ]
     assert absent(phrases, summary) == []
@@ -79,11 +79,13 @@ def test_an_annex_has_a_reports_body_without_its_head_its_banner_or_its_signatur
 @pytest.mark.parametrize(
     ("findings", "phrases"),
     [
-        ("calibration.current=BARO-1 calibration.current.gas=GAS-1", "Calibration: BARO-1, GAS-1."),
-        ("conditions.cold_start=oil conditions.cold_start=coolant", "Conditions: cold start (oil, coolant)."),
-        ("cycle.work=hot cycle.power.slope=hot cycle.idle=cold", "Cycle: work, power slope (hot); idle (cold)."),
-        ("sampling.hc_line=HC-line fuel.analysis=batch", "Sampling: HC-line. Fuel: analysis (batch)."),
-        ("cvs.propane.purity=CVS-1 own=all", "CVS: propane purity (CVS-1). Own: all."),
+        (
+            "calibration.current=BARO-1 calibration.current.gas=GAS-1",
+            "Calibration: calibration of BARO-1; gas in GAS-1.",
+        ),
+        ("method.alignment=hc method.alignment=co method.alignment=nox", "Method: time alignment of HC, CO and NOx."),
+        ("conditions.warm_up=stable conditions.warm_up=wait", "Conditions: engine's warm-up."),
+        ("sampling.hc_line=HC-line cvs.own=CVS-1 own={all}", "Sampling: HC-line. CVS: own (CVS-1). Own: {all}."),
     ],
 )
 def test_findings_are_named_by_topic_in_a_form_that_never_changes(findings, phrases):
@@ -104,3 +106,8 @@ def test_findings_are_named_by_topic_in_a_form_that_never_changes(findings, phra
 )
 def test_so_are_the_messages_that_differ_only_in_their_subject(wording, subjects, messages):
     assert merge_messages(passed("id", subject, wording.format(subject)) for subject in subjects.split()) == messages
+
+
+def test_the_delays_of_the_analyzers_share_one_note():
+    (note,) = (note for note in example_report("T-402").evaluation.notes if "shifted" in note)
+    assert note.endswith("delays: HC, CO, CO2, NOx, CH4 and N2O by 6 s.")

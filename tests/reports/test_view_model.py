@@ -42,7 +42,7 @@ PROMISED_BLOCKS = {
     "base.html": "letterhead verdict_words passes identity headline results results_title families reservations "
     "signatures shortcomings pictures details traces instruments uncertainty every_check particulars_stated notes "
     "scope relates_to inputs appendix end",
-    "calibration.html": "identity particulars families particulars_stated scope",
+    "calibration.html": "identity particulars families uncertainty particulars_stated scope",
 }
 CLASSES = {name: value for name, value in vars(model).items() if dataclasses.is_dataclass(value)}
 

@@ -239,13 +239,17 @@ def describe_data_handling(test: EmissionTest, intervals: Sequence[EngineInterva
     """Describe how the data were used: which runs, what was done to the readings, and each interval's own notes."""
     for result in intervals:
         yield from _describe_repeated_runs(test, result)
+    shifted: dict[str, list[str]] = {}
     for gas, label in GAS_LABELS.items():
         ranges = test.analyzers.of(gas)
         if test.shift_of(gas) and (delay := next((setting.delay for setting in ranges if setting.delay), None)):
-            yield f"Logged {label} is shifted {delay} earlier, for its analyzer's delay."
+            shifted.setdefault(str(delay), []).append(label)
         if any(setting.curve for setting in ranges):
             yield f"Each {label} reading goes through the record's calibration curve before it is averaged."
             yield f"The background, zero and span of {label} are taken as concentrations already."
+    if shifted:
+        delays = "; ".join(f"{listed(labels)} by {delay}" for delay, labels in shifted.items())
+        yield f"Logged readings are shifted earlier, for their analyzers' delays: {delays}."
     for correction, done in CORRECTIONS.items():
         gases = test.corrected.gases(correction)
         if labels := [GAS_LABELS[gas] for gas in gases if any(result.interval.has(gas) for result in intervals)]:

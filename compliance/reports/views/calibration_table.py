@@ -13,7 +13,6 @@ from compliance.records.kinds.instrument_calibration import InstrumentCalibratio
 from compliance.records.lab import Lab
 from compliance.reports.views.criteria import find_key_figure, label_criteria
 from compliance.reports.views.elements import (
-    BREAK,
     DASH,
     Words,
     badge,
@@ -23,7 +22,6 @@ from compliance.reports.views.elements import (
     paragraph,
     quiet,
     section,
-    separated,
     strong,
     table,
     traced,
@@ -34,8 +32,8 @@ from compliance.reports.views.model import Cell, Element, Section, Text
 from compliance.rules.verification_schedule import CHECK_TITLES
 
 TITLE = "The calibrations that it rests on"
-HEADINGS = ("Instrument", "Record or cylinder", "Date", "Due", "Figure nearest its limit (and the limit)", "State")
-WIDTHS = (20, 18, 9, 9, 0, 8)
+HEADINGS = ("Instrument and its records", "Date", "Due", "Figure nearest its limit (and the limit)", "State")
+WIDTHS = (22, 9, 9, 0, 13)
 DECLARED_IN_THE_LAB_FILE = {
     "calibration.current.installation": "calibrated at installation or after major maintenance",
     "calibration.current.optimization": "response optimized",
@@ -59,9 +57,16 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
         ]
         known = instrument.registered
         maker = join_stated(known.make, known.model, known.serial and f"serial {known.serial}")
-        name: list[Words] = [strong(instrument.id), f" {known.description or ''}"]
-        rows += _head(name, maker, lines or [[cell("No calibration of it is judged here.", span=5)]])
-    rows += _head([strong("Others")], "", [_fill_fault(finding) for finding in faults])
+        name = cell(
+            strong(instrument.id),
+            f" {known.description or ''}",
+            quiet(maker and f" · {maker}"),
+            css_class="first",
+            span=5,
+        )
+        rows += [[name], *(lines or [[cell("No calibration of it is judged here.", span=5)]])]
+    if faults:
+        rows += [[cell(strong("Others"), css_class="first", span=5)], *map(_fill_fault, faults)]
     records = [
         record
         for instrument in instruments
@@ -75,15 +80,6 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
         footnote(f"Each record is the one that governs on the day. One with no due date has no set interval. {notes}"),
         *(_describe_standards(records) if is_full else ()),
     )
-
-
-def _head(name: Sequence[Words], maker: str, lines: Sequence[list[Cell]]) -> Iterator[list[Cell]]:
-    """An instrument's lines. Its maker goes beside the second, if there is one, so as not to stretch the first."""
-    if maker and len(lines) == 1:
-        name = [*name, BREAK, quiet(maker)]
-    for number, line in enumerate(lines):
-        words = name if number == 0 else [quiet(maker)] if number == 1 and maker else []
-        yield [cell(*words, css_class="further" if number else "first"), *line]
 
 
 def _fill_calibration(calibration: ListedCalibration, instrument: ListedInstrument, lab: Lab) -> list[Cell]:
@@ -102,9 +98,9 @@ def _fill_calibration(calibration: ListedCalibration, instrument: ListedInstrume
         found = [calibration.kind]
     if calibration.status is not Status.PASS:
         found = [strong(_first_sentence(worst(calibration.findings)))]
-    state = [badge(calibration.status), *([strong("declared")] if calibration.is_declared else [])]
+    state = cell(badge(calibration.status), " declared" if calibration.is_declared else "")
     name = cell(Text(calibration.id, record=calibration.file))
-    return [name, cell(day), cell(due), cell(*found), cell(*separated(state, BREAK))]
+    return [name, cell(day), cell(due), cell(*found), state]
 
 
 def _write_hours(seconds: float) -> str:
@@ -182,5 +178,5 @@ def _describe_standards(records: Sequence[Calibration]) -> Iterator[Element]:
     ]
     if rows:
         headings = ("Standard", "Certificate", "Expires", "Uncertainty", "Traceable to", "Used in")
-        standards = table(headings, rows, "fixed small", (24, 12, 9, 10, 10, 0))
+        standards = table(headings, rows, "fixed small", (26, 11, 9, 11, 14, 0))
         yield section("Reference standards", section("", standards, css_class="scrolls"), level=3)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from compliance.calculations.common.calculation import IntervalResult
 from compliance.checking.model import AnyCase
 from compliance.evaluation.result import Evaluation
-from compliance.records.calibration import Calibration, CvsRecord
+from compliance.records.calibration import Calibration, CvsRecord, FlowCalibration
 from compliance.records.lab import Lab
 from compliance.reports.views.criteria import label_criteria
 from compliance.reports.views.elements import (
@@ -113,7 +113,9 @@ def describe_points(
     return section(
         f"{title}, from {case.record.data[0].file}",
         table(headings, rows, "small"),
-        css_class="together" if len(rows) <= MOST_KEPT_TOGETHER else "",
+        css_class="together"
+        if len(rows) <= MOST_KEPT_TOGETHER and not isinstance(case.record, FlowCalibration)
+        else "",
     )
 
 

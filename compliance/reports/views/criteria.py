@@ -96,6 +96,8 @@ def label_criteria(record: Record, calculation: Calculation) -> dict[str, str]:
     labels = _OF_THE_INSTRUMENT | _AS_FOUND | _OF_THE_CONDITIONS
     if "cd" in calculation.results:
         labels["cvs.kv.deviation"] = "Standard deviation of Cd"
+    if Trait.PART_1065 in calculation.traits:
+        labels["cvs.propane.purity"] = "Error of recovery, if the impurity is inert"
     if isinstance(record, AnalyzerCheck) and Trait.PART_1065 in calculation.traits:
         labels["analyzer.quench"] = "Quench by water and CO2"
         if record.span_dilution:

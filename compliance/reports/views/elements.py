@@ -116,7 +116,7 @@ def stated(value: object) -> str:
 def as_printed(value: object) -> str:
     """A value from a record as text, with a unit that was typed in plain letters in its usual signs."""
     text = str(value)
-    return text.replace("deg", "°").replace("*", "·") if isinstance(value, Quantity) else text
+    return text.replace("deg", "°").replace("*", "·").replace("m3", "m³") if isinstance(value, Quantity) else text
 
 
 def join_stated(*parts: object) -> str:

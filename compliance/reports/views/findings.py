@@ -79,6 +79,8 @@ def tabulate_limits(findings: Sequence[Finding], labels: Mapping[str, str]) -> T
         is_of_some_points = "points" in finding.subject and finding.subject != "all points"
         if counts[finding.id] > 1 or is_of_some_points:
             label += f", {finding.subject}"
+        if finding.id == "calibration.current.range" and finding.what:
+            label += f": {finding.what}"
         limit = DASH if finding.value is None else row.limit
         numbers: tuple[Words, ...] = (
             traced(row.value, finding),

@@ -74,6 +74,7 @@ def _list_cylinders(lab: Lab, instrument: str, findings: list[Finding]) -> Itera
                 date=str(cylinder.first_used.day) if cylinder.first_used else NOT_STATED,
                 status=finding.status,
                 traceability=f"{contents}; certificate {stated(cylinder.certificate)}",
+                is_declared=finding.declared,
                 findings=(finding,),
             )
 

@@ -14,6 +14,7 @@ from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.headline import MODE_LABELS
 from compliance.reports.views.elements import (
     DASH,
+    as_printed,
     cell,
     heading,
     join_stated,
@@ -167,7 +168,7 @@ def _fill_reading(
     basis = "dry" if name.removesuffix("_background") in test.dry else ""
     label = join_stated(capital(CHANNELS[name].label), basis)
     if constant := calculation.measurements.constants.get(name):
-        return [heading(label), cell(f"{constant}, declared", css_class="centre quiet", span=len(modes))]
+        return [heading(label), cell(f"{as_printed(constant)}, declared", css_class="centre quiet", span=len(modes))]
     means = [mode.interval.value(name) for mode in modes]
     return _fill_numbers(join_stated(label, unit), means, scale, 4 if name.startswith(FILTER_WEIGHINGS) else None)
 

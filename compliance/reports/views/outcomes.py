@@ -26,7 +26,8 @@ def findings_under(findings: Iterable[Finding], *prefixes: str, subject: str | N
 
 def name_quantity(finding: Finding) -> str:
     """What a finding judged, as the label of a row."""
-    return capital(re.sub(r"^the |,$| \(\d+ samples\)", "", finding.what))
+    words = re.sub(r"\w+_\w+", lambda name: CHANNELS[name[0]].label if name[0] in CHANNELS else name[0], finding.what)
+    return capital(re.sub(r"^the |,$| \(\d+ samples\)", "", words))
 
 
 def state_limit(finding: Finding) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from compliance.base.wording import amount, figure, listed
@@ -30,6 +31,7 @@ from compliance.uncertainty.conformity import Conformity
 
 LEAST_SHARE = 0.01
 MOST_NAMED = 4
+MOST_LISTED = 8
 SOURCE_HEADINGS = (heading("Source"), *number_headings("Standard uncertainty"), heading("From"))
 INCOMPLETE_BUDGET = (
     f"{STAND_IN} The budget is incomplete: generous stand-ins take the place of the sizes that the records lack."
@@ -134,7 +136,12 @@ def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element
         return ()
     elements: list[Element] = [legend(METHOD), tabulate_results(budgets)]
     if is_full or not isinstance(evaluation.record, EmissionTest | Family):
-        elements.append(_tabulate_sources(budgets))
+        sources = _tabulate_sources(budgets)
+        if is_full or len(sources.rows) <= MOST_LISTED:
+            elements.append(sources)
+        else:
+            count = f"These are the {MOST_LISTED} largest of {len(sources.rows)} sources. The full report lists all."
+            elements += [replace(sources, rows=sources.rows[:MOST_LISTED]), footnote(count)]
     if lacking := [source for source in _list_sources(budgets) if source.need]:
         elements.append(
             paragraph(strong(INCOMPLETE_BUDGET), f" They are: {_name_sources(lacking)}.", css_class="small")
@@ -185,7 +192,8 @@ def _tabulate_sources(budgets: Sequence[Budget]) -> Table:
     for label, _, uncertainty in budgets:
         for line in uncertainty.budget:
             shares[line.source][label] = uncertainty.share_of(line)
-    rows = ([*_fill_source_cells(source), cell(_name_shares(of_results))] for source, of_results in shares.items())
+    largest_first = sorted(shares, key=lambda source: -max(shares[source].values()))
+    rows = ([*_fill_source_cells(source), cell(_name_shares(shares[source]))] for source in largest_first)
     return table([*SOURCE_HEADINGS, "Its share of each result's variance"], rows, css_class="small")
 
 

@@ -13,7 +13,7 @@ from compliance.quantities.values import Source, Value, ancestry
 from compliance.reports.derivation import Step, Term, describe_step, join_intervals
 from compliance.reports.typesetting import set_amount, set_step, set_symbol
 from compliance.reports.views.elements import Words, paragraph, quiet, section, strong
-from compliance.reports.views.model import Paragraph, Section, Text
+from compliance.reports.views.model import Section, Text
 
 STATED = Markup("<b>{}</b>&nbsp;=&nbsp;{}")
 
@@ -44,10 +44,11 @@ def describe_working(case: AnyCase) -> Iterator[Section]:
 
 
 class _Writer:
-    """It gives an input's source the first time, and after that the step that did so."""
+    """It gives an equation's rule and an input's source the first time, and after that the step that did so."""
 
     def __init__(self, numbers: dict[str, int]) -> None:
         self.numbers = numbers
+        self.first_steps: dict[tuple[str, str], int] = {}
         self.first_uses: dict[tuple[str, ...], int] = {}
 
     def describe(self, step: Step, others: list[Value]) -> Section:
@@ -57,12 +58,13 @@ class _Writer:
         inputs = [words for term in _join_series(step.inputs) for words in self._describe_input(term, step, number)]
         remark = result.remark if step.short_numbers else step.numbers[0]
         lines = (paragraph(Text(line, "math"), css_class="formula") for line in set_step(step))
+        first = self.first_steps.setdefault((step.purpose, step.authority), number)
+        rule = f"{step.purpose}. By {step.authority}." if first == number else f"By the rule of ({first})."
         return section(
             "",
-            paragraph(title, " ", quiet(f"{step.purpose}. By {step.authority}.")),
+            paragraph(title, " ", quiet(rule)),
             *lines,
-            paragraph(remark and f"{capital(remark).rstrip('.')}. ", *inputs, css_class="terms"),
-            *_list_others(others),
+            paragraph(remark and f"{capital(remark).rstrip('.')}. ", *inputs, *_list_others(others), css_class="terms"),
             css_class="step",
         )
 
@@ -97,7 +99,7 @@ def _join_series(terms: tuple[Term, ...]) -> Iterator[Term]:
         )
 
 
-def _list_others(others: list[Value]) -> Iterator[Paragraph]:
+def _list_others(others: list[Value]) -> list[Words]:
     """A label such as "mode 2 before drift correction" has an interval, and then the way in which it was run."""
     words: list[Words] = []
     for _, members in groupby(others, key=lambda value: value.interval.split()[2:]):
@@ -105,5 +107,4 @@ def _list_others(others: list[Value]) -> Iterator[Paragraph]:
         intervals = join_intervals([value.interval for value in values]) if len(values) > 1 else values[0].interval
         amount = set_amount((value.number for value in values), values[0].unit)
         words += [f"{';' if words else 'Likewise'} in {intervals}: ", Text(amount, "math")]
-    if words:
-        yield paragraph(*words, ".", css_class="terms")
+    return [*words, "."] if words else []

@@ -23,7 +23,7 @@ COLUMNS = (
     PointColumn("flow", "Reference flow, m³/min", 4),
     PointColumn("pressure", "Inlet pressure, kPa", 2),
     PointColumn("temperature", "Inlet, °C", 1),
-    PointColumn("kv", "Kv", 5),
+    PointColumn("kv", "Kv, m³/min·√K/kPa", 5),
 )
 
 

@@ -46,10 +46,13 @@ NOT_A_PASS = (
 
 
 def complete_view(view: ReportView, evaluation: Evaluation, case: EmissionCase) -> ReportView:
+    units = {comparison.standard.unit for comparison in case.calculation.comparisons}
+    standards = _describe_standards(evaluation, case.calculation)
+    remark = f"in {units.pop()}" if len(units) == 1 else ""
     return replace(
         view,
         identity=(_identify(case),),
-        headline=(section("Results against the standards", *_describe_standards(evaluation, case.calculation)),),
+        headline=(section("Results against the standards", *standards, remark=remark),),
         details=(
             *describe_modes(case.record, case.calculation),
             *describe_analyzers(case, evaluation.findings),

@@ -36,9 +36,7 @@ def complete_view(view: ReportView, evaluation: Evaluation, case: Case[PropaneCh
         view,
         setup=(stated_facts(("Tracer", TRACERS[tracer.gas]), ("Metered by", metering)),),
         headline=(describe_criteria(evaluation, case, *recovery),),
-        details=(
-            section("Readings and results", _tabulate_values(case.calculation, view.is_full), css_class="together"),
-        ),
+        details=(section("Readings and results", _tabulate_values(case.calculation, view.is_full)),),
     )
 
 

@@ -33,7 +33,7 @@ def complete_view(
 def _describe_curve(calculation: SubsonicCalculation) -> Paragraph:
     intercept, slope = calculation.results["intercept"], calculation.results["slope"]
     return paragraph(
-        "Cd = a0 + a1·√(10⁶/Re), with ",
+        "Cd = a0 − a1·√(10⁶/Re), with ",
         traced(f"a0 = {significant(intercept, 6)}", intercept, "strong"),
         " and ",
         traced(f"a1 = {significant(slope, 5)}", slope, "strong"),

@@ -63,6 +63,8 @@ def _is_a_repeat(record: Record, other: Record) -> bool:
         return False
     if not (isinstance(record, EmissionTest) and isinstance(other, EmissionTest)):
         return True
+    if record.regenerated or other.regenerated:
+        return False  # Even two such tests may hold different parts of a regeneration, or different kinds.
     if record.engine.hours and other.engine.hours:
         less, more = sorted((record.engine.hours.value, other.engine.hours.value))
         return more - less <= max(MOST_SERVICE, MOST_SHARE_OF_SERVICE * more)
@@ -81,5 +83,5 @@ def _describe_set_up(record: Record) -> list[object]:
         names += [record.cycle, record.sampling, record.cell, record.fuel.batch or record.fuel.type]
         names += [engine.manufacturer, engine.family, engine.model, engine.configuration]
         sizes = (engine.displacement, engine.rated_power, engine.rated_speed)
-        facts = [*(size and f"{size.value:.3g}" for size in sizes), engine.aftertreatment, record.regenerated]
+        facts = [*(size and f"{size.value:.3g}" for size in sizes), engine.aftertreatment]
     return [*(fold_name(name or "") for name in names), *facts]

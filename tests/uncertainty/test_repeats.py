@@ -160,3 +160,9 @@ def test_a_failed_propane_check_is_no_repeat_and_has_none(lab):
     line = repeatability(evaluate(checks[0]).uncertainties.results["recovery"])
     assert line.standard == pytest.approx(statistics.stdev([100.4, 99.4, 100.1]), rel=0.002)
     assert repeatability(evaluate(checks[2]).uncertainties.results["recovery"]) is None
+
+
+def test_two_parts_of_a_regeneration_are_no_repeats(lab):
+    regeneration = {"occurred": True}
+    run(lab, "B", 11, 1.5, regeneration=regeneration)
+    assert found(run(lab, "A", 10, regeneration=regeneration)) == set()

@@ -9,6 +9,7 @@ import pytest
 from compliance.base.errors import InputError
 from compliance.reports.explanation import explain
 from compliance.reports.views.regeneration import describe_regeneration, list_regeneration_rows
+from compliance.reports.views.report import build_short_view
 from tests.support import molar
 from tests.support.builders import NOX, Lab, merged
 from tests.support.families import NAME, Family, judged
@@ -91,6 +92,8 @@ def test_the_steps_are_explained_and_tabulated(lab):
     assert steps["DAF of nox"].citation == "40 CFR 1065.680(a)(2)"
     (section,) = describe_regeneration(evaluation.calculation)
     assert "that is 2 (rounded up) and 16.67" in section.elements[1].elements[0].texts[0].text
+    summary = build_short_view(evaluation, evaluation.case, ()).headline[1]
+    assert "NOx +0.0418" in summary.elements[1].texts[0].text
     (row,) = (row for row in list_regeneration_rows(evaluation.calculation) if "NOx" in row)
     assert row[6:9] == (near(0.11), near(0.50), pytest.approx(2 / (2 + 500 / 30)))
 

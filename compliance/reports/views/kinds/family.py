@@ -30,7 +30,7 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.exhibits import FamilyCase
-from compliance.reports.views.family import list_calibrations_used
+from compliance.reports.views.family import entries, list_calibrations_used
 from compliance.reports.views.findings import describe_gap
 from compliance.reports.views.model import Cell, Element, Facts, ReportView, Section, Text
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
@@ -90,6 +90,8 @@ def _describe_worst_case(evaluation: Evaluation, calculation: FamilyCalculation)
         )
     of_the_test: list[str | Cell] = ["Test", *number_headings("Deterioration"), *list_conformity_headings(evaluation)]
     yield table([*STANDARD_HEADINGS, *of_the_test], rows) if rows else NO_STANDARD
+    if added := [f"{one.pollutant} {one.adjustment}" for one in entries(calculation) if one.worst and one.regeneration]:
+        yield paragraph(f"Added first, for regeneration: {'; '.join(added)}.", css_class="small")
     if evaluation.verdict is not Verdict.PASS:
         yield paragraph(NOT_A_PASS, css_class="notice")
 

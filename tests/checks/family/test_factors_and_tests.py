@@ -169,6 +169,15 @@ def test_a_mid_life_test_is_not_deteriorated_again(lab):
     assert (outcome.verdict, outcome.json["worst_case"]["hc_nox"]) == ("incomplete", "T1")
 
 
+def test_a_workbook_that_is_saved_again_is_not_a_second_test(lab):
+    family = Family(lab, "part1045").age({10: 15.0, 350: 25.0})
+    readings = lab.record("T1").table
+    for name in ("T1", "T2"):
+        readings.to_excel(lab.record(name).path.with_name("log.xlsx"), sheet_name=name, index=False)
+        lab.record(name).set(data={"file": "log.xlsx"})
+    assert faults(family.evaluate()) == {("family.test.copy", "T2")}
+
+
 def test_a_copied_log_is_not_a_second_test(lab):
     family = Family(lab, "part1045").age({10: 15.0, 350: 25.0})
     shutil.copy(lab.record("T1").table_path, lab.record("T2").table_path)

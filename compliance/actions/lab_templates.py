@@ -1,6 +1,7 @@
 """Refusing a report from which a lab's own templates leave out what `verify` looks for."""
 
 import json
+from collections.abc import Callable
 from typing import NoReturn
 
 from markupsafe import Markup
@@ -19,16 +20,20 @@ from compliance.verification.pages.content import Painter
 from compliance.verification.pages.document import Document, read_pages
 from compliance.verification.pages.examination import Expected, examine
 from compliance.verification.pages.glyphs import UnreadableError
+from compliance.verification.pages.results import list_untold
 from compliance.verification.pages.text import squeezed
 from compliance.verification.signed import SignedResult
 
 
-def require_complete_page(evaluation: Evaluation, html: str) -> None:
+def require_complete_page(evaluation: Evaluation, html: str, is_full: bool) -> None:
     body = squeezed(Markup(html.partition("</head>")[2]).striptags())
-    headline = headline_of(evaluation.to_json())
+    result = evaluation.to_json()
+    headline = headline_of(result)
     absent = [] if body.count(squeezed(headline.verdict)) >= 2 else [f'"{headline.verdict}"']
     rows = (" ".join(cells) for cells in (*headline.standards.values(), *headline.results.values()))
     _require_nothing_absent([*absent, *(f'"{row}"' for row in rows if squeezed(row) not in body)])
+    if not is_full:
+        _require_all_told(SignedResult.model_validate_json(json.dumps(result)), lambda words: squeezed(words) in body)
 
 
 def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered, is_full: bool) -> None:
@@ -48,6 +53,8 @@ def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered, is_full: 
         is_short=not is_full,
         names_reservations=True,
     )
+    if not is_full:
+        _require_all_told(signed, document.shows)
     found = examine(document, expected)
     _require_nothing_absent(found.absent)
     if problems := [*overlays.forbidden(reader), *found.contradictions]:
@@ -60,6 +67,14 @@ def require_verifiable_pdf(evaluation: Evaluation, rendered: Rendered, is_full: 
 
 def _refuse(problem: str) -> NoReturn:
     raise InputError(f"The lab's templates add what `verify` refuses. {problem} Remove it.") from None
+
+
+def _require_all_told(signed: SignedResult, is_told: Callable[[str], bool]) -> None:
+    if untold := [*dict.fromkeys(words for one in (signed, *signed.annexes) for words in list_untold(one, is_told))]:
+        raise InputError(
+            f"The lab's templates leave out {listed(untold[:3])}. A short report gives each failure, gap, waiver and "
+            "note only in the blocks `shortcomings` and `reservations`. Keep both, or make the full report."
+        )
 
 
 def _require_nothing_absent(absent: list[str]) -> None:

@@ -247,5 +247,5 @@ def _make_web_page(report: Report) -> bytes:
     page = web_page(report)
     if report.templates:
         require_remarks(report.imprint, page)
-        require_complete_page(report.evaluation, page)
+        require_complete_page(report.evaluation, page, report.imprint.full)
     return page.encode()

@@ -33,6 +33,7 @@ MODE_LABELS = {
 }
 MODES_IN_A_ROW = 8
 STAND_IN = "*"
+NO_STATEMENT = "incomplete budget"
 # The colour of each status, and that of its ground.
 STATUS_COLOURS = {
     "pass": ("#14532d", "#ffffff"),
@@ -59,6 +60,8 @@ class Headline:
     """The rows of a test's results by mode or phase: a label with its unit, and the values."""
     uncertainties: Mapping[str, str]
     """By the result's name: what is printed under its value, such as "± 0.12"."""
+    conformities: Mapping[str, tuple[str, str]]
+    """By pollutant: the uncertainty and the statement by ILAC G8, which end the row of its standard."""
 
 
 def headline_of(result: Mapping[str, Any]) -> Headline:
@@ -85,7 +88,14 @@ def headline_of(result: Mapping[str, Any]) -> Headline:
         for name, value in result["results"].items()
         if isinstance(stated := value.get("uncertainty"), Mapping) and isinstance(stated.get("expanded"), int | float)
     }
-    return Headline(verdict_line(result["verdict"]), results, standards, tuple(_list_mode_rows(result)), uncertainties)
+    conformities = {
+        pollutant: (write_plus_or_minus(expanded, bool(statement)), str(statement or NO_STATEMENT))
+        for pollutant, stated in result.get("conformity", {}).items()
+        for expanded, statement in [(stated.get("expanded"), stated.get("statement"))]
+        if isinstance(expanded, int | float)
+    }
+    modes = tuple(_list_mode_rows(result))
+    return Headline(verdict_line(result["verdict"]), results, standards, modes, uncertainties, conformities)
 
 
 def write_plus_or_minus(expanded: float, is_complete: bool) -> str:

@@ -134,7 +134,9 @@ def _describe_content(verification: Verification) -> Iterator[Statement]:
     if verification.recomputed:
         values = len(signed.results) + sum(len(interval.results) for interval in signed.intervals)
         files = counted(len(verification.inputs), "file")
-        compared = f"{counted(values, 'result')} and {counted(len(signed.findings), 'finding')}"
+        with_budget = sum(bool(value.uncertainty) for value in signed.results.values())
+        results = f"{counted(values, 'result')} ({with_budget or 'none'} with an uncertainty)"
+        compared = f"{results} and {counted(len(signed.findings), 'finding')}"
         if verification.differences or verification.explained:
             equal = "not all equal"
         elif verification.changed_findings:

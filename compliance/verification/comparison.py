@@ -3,9 +3,8 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -15,8 +14,6 @@ from compliance.verification.signed import SignedFinding, SignedResult, SignedVa
 RELATIVE_TOLERANCE = 1e-9
 # A difference of two equal numbers is zero give or take its last bits, which no relative tolerance covers.
 NEAR_ZERO = 1e-12
-# As a share of an expanded uncertainty.
-BUDGET_TOLERANCE = 1e-5
 # Every release gives these, wherever they can be calculated.
 MAIN_RESULTS = {"hc", "co", "co2", "nox", "bsfc", "power", "work", "kv", "kv_deviation", "intercept", "recovery"}
 
@@ -50,7 +47,7 @@ def compare_identity(signed: SignedResult, today: SignedResult) -> Iterator[Diff
 
 def compare_results(signed: SignedResult, today: SignedResult) -> Iterator[Difference]:
     """Compare the results of the record and of each interval."""
-    old_values, new_values = _collect_values(signed), _collect_values(today)
+    old_values, new_values = collect_values(signed), collect_values(today)
     for name in old_values | new_values:
         old, new = old_values.get(name), new_values.get(name)
         if old is None:
@@ -105,29 +102,17 @@ def compare_other_keys(signed: SignedResult, today: SignedResult) -> Iterator[Di
     """Compare the rest of the signed result, such as its notes, and any key that no release writes."""
     for key, stated in (signed.model_extra or {}).items():
         yield from compare_json(key, stated, (today.model_extra or {}).get(key))
-    parts = {**_collect_values(signed), **{f"interval {interval.name}": interval for interval in signed.intervals}}
+    parts = {**collect_values(signed), **{f"interval {interval.name}": interval for interval in signed.intervals}}
     for name, part in parts.items():
-        stated = part.model_extra or {}
-        recomputed = (today.results[name].model_extra if name in today.results else None) or {}
-        for key in stated | recomputed:
-            compare = _compare_uncertainty if key == "uncertainty" else compare_json
-            yield from compare(f"{name}: {key}", stated.get(key), recomputed.get(key))
+        for key, stated in (part.model_extra or {}).items():
+            yield from compare_json(f"{name}: {key}", stated, None)
 
 
 def compare_json(name: str, old: Any, new: Any) -> list[Difference]:
     return [] if _is_same_json(old, new) else [Difference(name, _show_json(old), _show_json(new))]
 
 
-def _compare_uncertainty(name: str, old: Any, new: Any) -> list[Difference]:
-    """A budget is made of small differences, which another machine gives to fewer digits than it does a result."""
-    if not isinstance(new, dict):
-        return compare_json(name, old, new)
-    slack = BUDGET_TOLERANCE * new["expanded"]
-    slacks = {"expanded": slack, "contribution": slack, "share": 100 * BUDGET_TOLERANCE}
-    return [] if _is_same_json(old, new, slacks) else [Difference(name, _show_json(old), _show_json(new))]
-
-
-def _collect_values(result: SignedResult) -> dict[str, SignedValue]:
+def collect_values(result: SignedResult) -> dict[str, SignedValue]:
     return result.results | {
         f"interval {interval.name}: {name}": value
         for interval in result.intervals
@@ -150,12 +135,11 @@ def _show_json(value: Any) -> str | None:
     return value if isinstance(value, str | None) else json.dumps(value)[:300]
 
 
-def _is_same_json(old: Any, new: Any, slacks: Mapping[str, float] | None = None, key: str = "") -> bool:
-    """`slacks` says by how much the numbers under some keys may differ."""
+def _is_same_json(old: Any, new: Any) -> bool:
     if isinstance(old, dict) and isinstance(new, dict):
-        return old.keys() == new.keys() and all(_is_same_json(old[key], new[key], slacks, key) for key in new)
+        return old.keys() == new.keys() and all(_is_same_json(old[key], new[key]) for key in new)
     if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(partial(_is_same_json, slacks=slacks), old, new))
+        return len(old) == len(new) and all(map(_is_same_json, old, new))
     if isinstance(old, float) and isinstance(new, float):
-        return is_equal(old, new) or abs(old - new) <= (slacks or {}).get(key, 0)
+        return is_equal(old, new)
     return bool(old == new)

@@ -24,8 +24,8 @@ from compliance.records.kinds.family import Family
 from compliance.reports.evidence.manifest import Manifest
 from compliance.reports.evidence.release import code_digest, product_version
 from compliance.reports.evidence.unpacking import Evidence
-from compliance.verification import comparison, earlier_release
-from compliance.verification.outcome import Difference, Verification
+from compliance.verification import comparison, earlier_release, uncertainties
+from compliance.verification.outcome import Change, ChangedFinding, Difference, Explained, Verification
 from compliance.verification.signed import SignedResult
 
 LONGEST_QUOTATION = 80
@@ -64,7 +64,9 @@ def recompute(
     _note_absent_checks(verification, manifest, signed, known_checks, evaluation)
 
     today = SignedResult.model_validate_json(json.dumps(evaluation.to_json()))
-    compare = partial(_compare, earlier=release if is_earlier else None, unchanged_checks=unchanged)
+    # A report with this very code is of this release, whatever it claims.
+    signer = Version(product_version()) if is_same_code else release
+    compare = partial(_compare, release=signer, unchanged_checks=unchanged)
     details = compare(verification, signed, today, evaluation)
     details += _compare_annexes(verification, signed, today, evaluation, compare, is_earlier)
     if not is_earlier:
@@ -88,15 +90,38 @@ def _compare(
     signed: SignedResult,
     today: SignedResult,
     evaluation: Evaluation,
-    earlier: Version | None,
+    release: Version,
     unchanged_checks: set[str],
 ) -> list[Difference]:
-    """Add what differs in one record's result, and return the details. `earlier` is an earlier release that signed."""
+    """Add what differs in one record's result, and return the details. `release` is the one that signed."""
     verification.differences += comparison.compare_identity(signed, today)
-    if earlier and evaluation.case:
-        return earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, earlier)
-    details = _compare_strictly(verification, signed, today, unchanged_checks)
-    return [*details, *comparison.compare_other_keys(signed, today)]
+    if release < Version(product_version()) and evaluation.case:
+        details = earlier_release.compare(verification, signed, today, evaluation.case, evaluation.findings, release)
+    else:
+        details = _compare_strictly(verification, signed, today, unchanged_checks)
+        details += comparison.compare_other_keys(signed, today)
+    return details + _compare_uncertainties(verification, signed, today, release)
+
+
+def _compare_uncertainties(
+    verification: Verification, signed: SignedResult, today: SignedResult, release: Version
+) -> list[Difference]:
+    """No rule fixes a budget, so another release that states one may honestly have other figures."""
+    figures = list(uncertainties.compare_figures(signed, today))
+    wording = [] if figures else list(uncertainties.compare_wording(signed, today))
+    if release == Version(product_version()) or release < earlier_release.FIRST_WITH_UNCERTAINTY:
+        verification.differences += figures
+        return wording
+    if figures:
+        reason = f"Release {release} may have worked out its uncertainty budgets in another way."
+        verification.explained += (Explained(difference, reason) for difference in figures)
+        verification.doubts.append(
+            f"Its uncertainties are not those that this release gives. Verify it with release {release} too."
+        )
+    verification.changed_findings += (
+        ChangedFinding("uncertainty", one.name, None, None, "", Change.WORDING) for one in wording
+    )
+    return []
 
 
 def _compare_annexes(
@@ -116,10 +141,18 @@ def _compare_annexes(
         return details
     for old, new, test in zip(signed.annexes, today.annexes, evaluation.annexes, strict=True):
         own = Verification(old.id, absent_checks=verification.absent_checks, lacks_checks=verification.lacks_checks)
-        details += (replace(one, name=f"{old.id}: {one.name}") for one in compare(own, old, new, test))
-        verification.differences += (replace(one, name=f"{old.id}: {one.name}") for one in own.differences)
+        details += (_of_annex(old, one) for one in compare(own, old, new, test))
+        verification.differences += (_of_annex(old, one) for one in own.differences)
+        verification.explained += (Explained(_of_annex(old, one.difference), one.reason) for one in own.explained)
+        verification.changed_findings += (
+            replace(one, subject=f"{old.id}: {one.subject}") for one in own.changed_findings
+        )
         verification.doubts += (f"The annex of {old.id}: {doubt}" for doubt in own.doubts)
     return details
+
+
+def _of_annex(annex: SignedResult, difference: Difference) -> Difference:
+    return replace(difference, name=f"{annex.id}: {difference.name}")
 
 
 def parse_release(manifest: Manifest) -> Version:

@@ -17,6 +17,7 @@ class _Lenient(BaseModel):
 class SignedValue(_Lenient):
     value: float
     unit: str
+    uncertainty: dict[str, Any] = {}
 
 
 class SignedInterval(_Lenient):
@@ -47,6 +48,7 @@ class SignedResult(_Lenient):
     edition: str
     verdict: Verdict
     results: dict[str, SignedValue]
+    conformity: dict[str, dict[str, Any]] = {}
     intervals: list[SignedInterval]
     findings: list[SignedFinding]
     annexes: "list[SignedResult]" = []

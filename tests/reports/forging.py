@@ -49,7 +49,7 @@ class Unsigned:
             bundle = Folders().whole(record)[0]
             self.evaluation = audit(bundle, Scope(), registry)
         else:
-            bundle = Anonymized(*Folders(lab).load(record)).bundle
+            bundle = Anonymized(*Folders(lab, uncertainty=True).load(record)).bundle
             is_earlier = product.get("version") == EARLIER["version"]
             self.evaluation = replace(Evaluator(registry).evaluate([bundle])[0], states_uncertainty=not is_earlier)
         self.files = {file.name: file.content for file in pack(self.evaluation, registry, self.imprint, embed)}
@@ -61,6 +61,7 @@ class Unsigned:
         """Claim another build or release. An earlier release stated no uncertainty."""
         self.manifest["product"] |= product
         if product == EARLIER:
+            self.result.pop("conformity", None)
             for result in self.result["results"].values():
                 result.pop("uncertainty", None)
 

@@ -12,6 +12,7 @@ from compliance.base.errors import InputError
 from compliance.reports.pdf import render_pdf
 from tests.reports.forging import Unsigned
 from tests.reports.rendering import SUMMARY_ONLY, evaluate, html_of, text_of, view_of
+from tests.reports.test_summary import WAIVER
 from tests.support.servers import serving
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="60" height="20"><rect width="60" height="20"/>{}</svg>'
@@ -113,6 +114,14 @@ def test_a_web_page_must_keep_the_results_too(run, template, failed_check, tmp_p
     template("base.html", EXTENDING.format("signatures", ""))
     assert run("report", failed_check, "-o", tmp_path / "report.html").exit_code == 1
     assert "unsigned copy" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("suffix", [".pdf", ".html"])
+def test_a_short_report_may_not_lose_a_waiver(run, template, lab, tmp_path, suffix):
+    template("base.html", EXTENDING.format("reservations", ""))
+    template("lab.css", SUMMARY_ONLY)
+    result = run("report", lab.propane(103, deviations=[WAIVER]).path, "-o", tmp_path / f"report{suffix}")
+    assert (result.exit_code, 'leave out "WAIVED cvs.propane.recovery, CVS-1"' in result.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,10 @@ def add_a_failure(result):
         (add_a_failure, 'Annex 1 does not show "FAIL mode.speed, mode 9"'),
         (lambda result: result["annexes"][0].update(verdict="pass"), "by itself: PASS"),
         (lambda result: result["tests"][0].update(validity="valid"), '"Annex 1: test test · valid" in its place'),
-        (lambda result: result["annexes"].append(json.loads(json.dumps(result["annexes"][0]))), "1 of the 2 annexes"),
+        (
+            lambda result: result["annexes"].append(json.loads(json.dumps(result["annexes"][0]))),
+            "1 on the pages, and 2 in",
+        ),
     ],
 )
 def test_the_pages_of_an_annex_must_show_what_was_signed(package, differ, said):

@@ -3,6 +3,7 @@
 import re
 
 import pypdfium2
+import pytest
 from pyhanko.pdf_utils import generic
 
 from compliance.actions.report import ReportOptions, make_report
@@ -69,14 +70,17 @@ def test_only_those_signs_may_be_unseen():
     assert [(run.text, sheet.shows(run)) for sheet, run in runs if "=" not in run.text] == [("9", False)]
 
 
-def test_an_ideograph_that_is_copied_as_another_is_not_the_products():
+@pytest.mark.parametrize(
+    ("line", "true", "false"),
+    [("山", b"<5c71>", b"<5ddd>"), ('a <span class="unseen">/</span>', b"<002f>", b"<0050004100530053>")],
+)
+def test_an_ideograph_or_an_unseen_sign_that_is_copied_as_other_text_is_not_the_products(line, true, false):
     def claim_another(writer, page):
-        fonts = (get_font(page, name) for name in page["/Resources"]["/Font"])
-        font = next(font for font in fonts if "CJK" in font["/BaseFont"])
-        claims = font["/ToUnicode"].data.replace(b"> <5c71>", b"> <5ddd>")
-        font["/ToUnicode"] = writer.add_object(generic.StreamObject(stream_data=claims))
-        writer.update_container(font)
+        for font in (get_font(page, name) for name in page["/Resources"]["/Font"]):
+            claims = font["/ToUnicode"].data.replace(b"> " + true, b"> " + false)
+            font["/ToUnicode"] = writer.add_object(generic.StreamObject(stream_data=claims))
+            writer.update_container(font)
 
-    honest = draw("山")
+    honest = draw(line)
     for pdf, is_shipped in ((honest, True), (Page(honest).change(claim_another).pdf(), False)):
-        assert [run.is_shipped for _, run in read(pdf) if "=" not in run.text] == [is_shipped]
+        assert all(run.is_shipped for _, run in read(pdf)) is is_shipped

@@ -11,7 +11,7 @@ from compliance.evaluation.result import Evaluation
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
-from compliance.reports.headline import STAND_IN, headline_of, write_plus_or_minus
+from compliance.reports.headline import NO_STATEMENT, STAND_IN, headline_of, write_plus_or_minus
 from compliance.reports.views.elements import (
     DASH,
     cell,
@@ -65,7 +65,7 @@ def write_expanded(uncertainty: Uncertainty | None) -> str:
 
 
 def write_statement(conformity: Conformity) -> str:
-    return conformity.statement or "incomplete budget"
+    return conformity.statement or NO_STATEMENT
 
 
 def list_conformity_headings(evaluation: Evaluation) -> list[Cell]:

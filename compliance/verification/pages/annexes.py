@@ -8,7 +8,7 @@ from compliance.findings.finding import verdict_of_statuses
 from compliance.reports.annexes import HEADING, OUTCOME, label_annex
 from compliance.reports.headline import badge_word, headline_of
 from compliance.reports.pdf import Box as SignatureBox
-from compliance.verification.pages import results
+from compliance.verification.pages import results, uncertainties
 from compliance.verification.pages.document import Document
 from compliance.verification.pages.sheet import Run, Sheet
 from compliance.verification.pages.text import Text, is_reordered, list_pieces
@@ -18,10 +18,10 @@ from compliance.verification.signed import SignedResult
 SMALLEST_HEADING = 9.9
 
 
-def find_starts(document: Document, count: int) -> list[int]:
+def find_starts(document: Document, is_a_package: bool) -> list[int]:
     """Find the index of each annex's first page, in order, as far as they are there."""
     starts: list[int] = []
-    for index, page in enumerate(document.pages[1:] if count else (), start=1):
+    for index, page in enumerate(document.pages[1:] if is_a_package else (), start=1):
         large = Text(piece for piece in list_pieces([page]) if piece.run.size >= SMALLEST_HEADING)
         if any(match.is_shown for match in large.find(HEADING.format(number=len(starts) + 1, test=""))):
             starts.append(index)
@@ -32,7 +32,7 @@ def describe_false_annexes(
     document: Document, signed: SignedResult, starts: Sequence[int], has_own_layout: bool, is_short: bool
 ) -> Iterator[str]:
     if len(starts) != len(signed.annexes):
-        yield f"The pages have {len(starts)} of the {len(signed.annexes)} annexes that were signed."
+        yield f"The number of annexes is {len(starts)} on the pages, and {len(signed.annexes)} in the signed result."
         return
     validities = {entry.get("path"): str(entry.get("validity")) for entry in signed.get_entries("tests")}
     spans = pairwise([*starts, len(document.pages)])
@@ -64,6 +64,7 @@ def _list_absent_results(
     if not is_shown or len(list(outcomes.find(OUTCOME))) > 1:
         yield f'"{" ".join(cells)}"'
     yield from results.list_absent_results(annex, headline, has_own_layout)
+    yield from () if has_own_layout else uncertainties.list_absent(annex, headline)
     yield from results.list_absent_modes(annex, headline, has_own_layout)
     yield from results.list_absent_findings(annex, test, has_own_layout, is_short)
     yield from results.list_absent_reservations(_cut_at(pages, []), test, has_own_layout)
@@ -73,7 +74,9 @@ def _describe_contradictions(pages: Sequence[Sheet], test: SignedResult, has_own
     if (verdict := verdict_of_statuses(finding.status for finding in test.findings)) is not test.verdict:
         yield f"Its outcome is {test.verdict}, but its own findings make it {verdict}."
     annex = _cut_at(pages, _list_from_the_checks(pages))
-    yield from results.describe_other_results(annex, headline_of(test.model_dump(mode="json")), ())
+    headline = headline_of(test.model_dump(mode="json"))
+    yield from results.describe_other_results(annex, headline, ())
+    yield from uncertainties.describe_others(annex, headline)
     yield from results.describe_other_statuses(annex, test)
     if not has_own_layout:
         headings = (place for place in _list_from_the_checks(pages) if place[1].size >= SMALLEST_HEADING)

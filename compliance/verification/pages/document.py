@@ -53,6 +53,9 @@ class Document:
         """The text of all pages, without what is in the product's margins."""
         return Text(piece for piece in list_pieces(self.pages) if BODY.meets(piece.run.body))
 
+    def shows(self, words: str) -> bool:
+        return any(match.is_shown for text in (self.text, self.body) for match in text.find(words))
+
 
 def read_pages(root: Any, painter: Painter) -> list[Sheet]:
     """Read the pages of a catalog. Raises UnreadableError, whose text begins with the page."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from compliance.base.wording import printable
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.reports.headline import Headline
-from compliance.verification.pages import annexes, blocks, pictures, results, verdict
+from compliance.verification.pages import annexes, blocks, pictures, results, uncertainties, verdict
 from compliance.verification.pages.document import Document
 from compliance.verification.pages.text import Text, is_reordered, list_pieces
 from compliance.verification.signed import SignedResult
@@ -48,7 +49,7 @@ class Examination:
 def examine(document: Document, expected: Expected) -> Examination:
     signed, headline, is_own = expected.signed, expected.headline, expected.has_own_layout
     found = Examination()
-    starts = annexes.find_starts(document, len(signed.annexes))
+    starts = annexes.find_starts(document, signed.kind == "family")
     # A test has findings of the same names as its family's, which must neither stand in for those nor contradict them.
     package = replace(document, pages=document.pages[: starts[0]]) if starts else document
     found.absent += verdict.describe_absence(document, headline.verdict)
@@ -65,6 +66,7 @@ def examine(document: Document, expected: Expected) -> Examination:
     found.contradictions += blocks.describe_covering(document)
     if not is_own:
         found.absent += _list_absent_labels(document, signed)
+        found.absent += uncertainties.list_absent(package, headline)
         found.absent += results.list_absent_records(document, signed)
         if expected.names_reservations:
             found.absent += results.list_absent_caveats(document, signed, expected.remarks)
@@ -82,6 +84,10 @@ def examine(document: Document, expected: Expected) -> Examination:
             found.has_a_picture = True
             unusual.append(f"The summary has a picture, or text that cannot be read, on page {number}.")
     unusual += results.describe_small_print(document, headline)
+    unusual += uncertainties.describe_others(package, headline)
+    if is_own and expected.names_reservations and not expected.is_short:
+        untold = results.list_untold(signed, package.shows)
+        unusual += (f"The pages do not show {words}." for words in islice(untold, 1))
     if _relies_on_another_font(document, expected, letterhead):
         fonts = found.doubts if expected.has_own_fonts else found.contradictions
         fonts.append("The pages have text in another font than the product's, whose letters cannot be confirmed.")

@@ -14,6 +14,7 @@ from fontTools.ttLib import TTFont
 from compliance.reports.fonts import CJK_FONTS, FONTS
 from compliance.reports.open_pdf import get_array, get_entry
 from compliance.reports.templating import read_asset
+from compliance.reports.typesetting import UNSEEN_SIGNS
 from compliance.verification.pages.geometry import Box
 
 UNKNOWN = "\N{REPLACEMENT CHARACTER}"
@@ -84,6 +85,7 @@ class Font:
                 shipped_shape, text, width, ink = _read_shipped_glyph(file, number)
             # Readers search and copy what the PDF claims, so that must not be another letter or digit.
             is_belied = claim != text and bool(re.fullmatch("[A-Za-z0-9]{2}", claim + text))
+            is_belied |= text in UNSEEN_SIGNS and bool(re.search(r"\w", claim))
             is_belied |= file in CJK_FONTS and bool(ink and claim) and _decompose(text) not in _decompose(claim)
             if shape == shipped_shape and not is_belied:
                 return Glyph(text, advance, width, ink, is_shipped=True)

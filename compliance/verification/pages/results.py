@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, takewhile
 from textwrap import shorten
 
@@ -33,7 +33,7 @@ def list_absent_results(document: Document, headline: Headline, has_own_layout: 
     results = ((*cells, expanded[name]) if name in expanded else cells for name, cells in headline.results.items())
     for cells in (*headline.standards.values(), *results):
         if not any(is_plainly_shown(match, cells, has_own_layout) for match in summary.find(*cells)):
-            yield _quote(cells)
+            yield quote(cells)
 
 
 def describe_small_print(document: Document, headline: Headline) -> Iterator[str]:
@@ -41,7 +41,7 @@ def describe_small_print(document: Document, headline: Headline) -> Iterator[str
     summary = Text(document.summary_pieces)
     for cells in (*headline.standards.values(), *headline.results.values()):
         if _is_in_small_print(summary, cells):
-            yield f"The summary shows {_quote(cells)} only in small print."
+            yield f"The summary shows {quote(cells)} only in small print."
 
 
 def describe_other_results(
@@ -65,7 +65,7 @@ def describe_other_results(
         row = rf"(?m)^{re.escape(label)}\s([\d.]+)\s([\d.]+ \S+)\s(-?[\d.]+)\s([A-Z]+)$"
         for other in re.findall(row, lines):
             if list(other) != cells:
-                yield f"The summary also shows {_quote((label, *other))}."
+                yield f"The summary also shows {quote((label, *other))}."
 
 
 def list_absent_modes(document: Document, headline: Headline, has_own_layout: bool) -> Iterator[str]:
@@ -75,19 +75,31 @@ def list_absent_modes(document: Document, headline: Headline, has_own_layout: bo
         if not any(is_plainly_shown(match, cells, has_own_layout) for match in text.find(*cells)):
             has_label = any(match.pieces[0].run.text == cells[0] for match in text.find(cells[0]))
             if not has_own_layout or (has_label and _is_a_mass(cells[0])):
-                yield _quote(cells)
+                yield quote(cells)
 
 
 def list_absent_findings(
     document: Document, signed: SignedResult, has_own_layout: bool, is_short: bool
 ) -> Iterator[str]:
-    """Quote each finding that is not shown. A lab may leave one out, but may not hide one that it draws."""
+    """Quote each finding that is not shown. A lab may word one its own way, but may not hide one that it draws."""
     text = document.text if has_own_layout else document.body
     for finding in signed.findings:
         absent = (cells for cells in list_forms(finding, signed.kind, is_short) if _lacks(text, cells, has_own_layout))
-        yield from map(_quote, islice(absent, 1))
+        yield from map(quote, islice(absent, 1))
+    if is_short and has_own_layout:
+        yield from list_untold(signed, document.shows)
     if is_short and signed.kind != "audit":
-        yield from (_quote([words]) for words in _word_gaps(signed) if _lacks(text, [words], has_own_layout))
+        yield from (quote([words]) for words in _word_gaps(signed) if _lacks(text, [words], has_own_layout))
+
+
+def list_untold(signed: SignedResult, is_told: Callable[[str], bool]) -> Iterator[str]:
+    """Quote each finding that does not pass, and of which a lab's layout gives neither the name nor the message."""
+    for finding in signed.findings if signed.kind != "audit" else ():
+        # Missing findings share their sentences.
+        name = printable(finding.id) if finding.status is Status.MISSING else _name(finding)
+        forms = (name, printable(getattr(finding, "message", "")).strip() or name)
+        if finding.status is not Status.PASS and not any(is_reordered(form) or is_told(form) for form in forms):
+            yield quote((badge_word(finding.status), name))
 
 
 def list_absent_reservations(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:
@@ -97,14 +109,14 @@ def list_absent_reservations(document: Document, signed: SignedResult, has_own_l
         topics = name_by_topic(finding for finding in signed.findings if getattr(finding, mark, False))
         words = printable(" ".join((title, *map(" ".join, topics))))
         if topics and signed.kind != "audit" and _lacks(text, [words], has_own_layout):
-            yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
+            yield quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
 
 
 def list_absent_caveats(document: Document, signed: SignedResult, remarks: Sequence[str]) -> Iterator[str]:
     """Quote each open doubt, and each waived or declared record behind the verdict, that the summary does not show."""
     for words in map(printable, (*signed.get_records_behind(), *remarks)):
         if not (is_reordered(words) or any(match.is_shown for match in document.summary_body.find(words))):
-            yield _quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
+            yield quote([shorten(words, LONGEST_QUOTED, placeholder=" …")])
 
 
 def list_absent_records(document: Document, signed: SignedResult) -> Iterator[str]:
@@ -121,7 +133,7 @@ def list_absent_records(document: Document, signed: SignedResult) -> Iterator[st
         # A record that could not be read may have no id.
         is_due = record.get("id") is not None and not is_reordered(name)
         if is_due and not any(is_plainly_shown(badge, [verdict.upper()], has_own_layout=False) for badge in badges):
-            yield _quote((name, verdict.upper()))
+            yield quote((name, verdict.upper()))
 
 
 def describe_green_failures(document: Document) -> Iterator[str]:
@@ -236,5 +248,5 @@ def is_plainly_shown(match: Match, cells: Sequence[str], has_own_layout: bool, i
     return True
 
 
-def _quote(cells: Sequence[str]) -> str:
+def quote(cells: Sequence[str]) -> str:
     return f'"{" ".join(cells)}"'

@@ -86,7 +86,7 @@ class _Source(HTMLParser):
 
 def describe_difference(document: Document, html: str) -> str | None:
     """Describe the first place at which the pages do not show the text of the product's own templates."""
-    starts = find_starts(document, html.count("<aside>"))
+    starts = find_starts(document, "<aside>" in html)
     for annex, start in enumerate(starts, start=1):
         # The style sheet prints its page's number in the table of contents.
         html = html.replace(f'<a href="#annex-{annex}"></a>', str(start + 1))

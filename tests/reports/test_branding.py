@@ -118,7 +118,7 @@ def test_a_web_page_must_keep_the_results_too(run, template, failed_check, tmp_p
 
 @pytest.mark.parametrize("suffix", [".pdf", ".html"])
 def test_a_short_report_may_not_lose_a_waiver(run, template, lab, tmp_path, suffix):
-    template("base.html", EXTENDING.format("reservations", ""))
+    template("base.html", EXTENDING.format("reservations", "") + "{% block particulars_stated %}{% endblock %}")
     template("lab.css", SUMMARY_ONLY)
     result = run("report", lab.propane(103, deviations=[WAIVER]).path, "-o", tmp_path / f"report{suffix}")
     assert (result.exit_code, 'leave out "WAIVED cvs.propane.recovery, CVS-1"' in result.stderr) == (2, True)

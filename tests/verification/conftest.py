@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from compliance.cli import app
 from compliance.reports.pdf import render_pdf
 from tests.reports.conftest import failed_check, issue, verify  # noqa: F401
-from tests.reports.forging import Forgery, ShortForgery
+from tests.reports.forging import EARLIER, Forgery, ShortForgery
 from tests.support.builders import Lab
 
 
@@ -42,6 +42,12 @@ def drawn_forgery(tmp_path_factory):
 @pytest.fixture(scope="session")
 def drawn_in_full(tmp_path_factory):
     return draw_forgery(tmp_path_factory.mktemp("forgery"), lambda lab: lab.propane(90))
+
+
+@pytest.fixture(scope="session")
+def drawn_earlier(tmp_path_factory):
+    """The same, as a release that stated no uncertainty. No test may change it."""
+    return draw_forgery(tmp_path_factory.mktemp("forgery"), lambda lab: lab.propane(90), **EARLIER)
 
 
 @pytest.fixture

@@ -171,9 +171,8 @@ def test_a_correction_explains_only_its_results_of_its_records_and_releases(lab,
     assert explained(release="0.7.0") == explained(affects=lambda case: False) == set()
 
 
-def test_a_corrected_number_is_unconfirmed_and_listed(full_forgery, verify, run, correct, tmp_path):
-    forgery = full_forgery
-    forgery.claim(EARLIER)
+def test_a_corrected_number_is_unconfirmed_and_listed(drawn_earlier, verify, run, correct, tmp_path):
+    forgery = drawn_earlier.copy()
     forgery.result["results"]["recovery"]["value"] = 90.0004
     correct(Correction("0.8.0", "It was too high.", lambda case: True, ("recovery",)))
     status, said = verify(forgery.sign(tmp_path / "report.pdf"))

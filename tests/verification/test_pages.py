@@ -363,12 +363,12 @@ def test_a_second_set_of_results_is_false_though_the_first_is_shown(forgery, amo
     assert forgery.verify().contradictions == ['The summary also shows "Recovery 99.000 %".']
 
 
-def test_a_result_that_is_not_signed_cannot_be_shown_with_another_number(full_forgery):
-    full_forgery.claim(EARLIER)
-    del full_forgery.result["results"]["error"]
-    assert full_forgery.copy().verify().exit_status == 0
-    full_forgery.updates.append(Page(full_forgery.rendered.pdf).rewrite("-10.000", encode("-1.0000")).apply)
-    assert full_forgery.verify().contradictions == ['The summary also shows "Error -1.0000 %".']
+def test_a_result_that_is_not_signed_cannot_be_shown_with_another_number(drawn_earlier):
+    forgery = drawn_earlier.copy()
+    del forgery.result["results"]["error"]
+    assert forgery.copy().verify().exit_status == 0
+    forgery.updates.append(Page(forgery.rendered.pdf).rewrite("-10.000", encode("-1.0000")).apply)
+    assert forgery.verify().contradictions == ['The summary also shows "Error -1.0000 %".']
 
 
 def test_rewording_a_standard_does_not_excuse_its_row(failed_test):

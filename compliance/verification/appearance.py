@@ -158,6 +158,7 @@ def _expect(
         is_short=has_short_form and not manifest.report.full,
         names_reservations=has_short_form,
         remarks=manifest.report.remarks,
+        has_own_templates=bool(templates),
     )
 
 

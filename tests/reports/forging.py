@@ -50,7 +50,7 @@ class Unsigned:
             self.evaluation = audit(bundle, Scope(), registry)
         else:
             bundle = Anonymized(*Folders(lab, uncertainty=True).load(record)).bundle
-            is_earlier = product.get("version") == EARLIER["version"]
+            is_earlier = "code" in product and product.get("version") in (EARLIER["version"], "0.9.0")
             self.evaluation = replace(Evaluator(registry).evaluate([bundle])[0], states_uncertainty=not is_earlier)
         self.files = {file.name: file.content for file in pack(self.evaluation, registry, self.imprint, embed)}
         self.manifest, self.result = json.loads(self.files[MANIFEST]), json.loads(self.files[RESULT])

@@ -35,6 +35,7 @@ class Expected:
     """Whether the release that drew them names the declarations and the unconfirmed limits in the summary."""
     remarks: tuple[str, ...] = ()
     """The manifest's sentences on the open doubts."""
+    has_own_templates: bool = False
 
 
 @dataclass
@@ -85,7 +86,7 @@ def examine(document: Document, expected: Expected) -> Examination:
             unusual.append(f"The summary has a picture, or text that cannot be read, on page {number}.")
     unusual += results.describe_small_print(document, headline)
     unusual += uncertainties.describe_others(package, headline)
-    if is_own and expected.names_reservations and not expected.is_short:
+    if expected.has_own_templates and expected.names_reservations and not expected.is_short:
         untold = results.list_untold(signed, package.shows)
         unusual += (f"The pages do not show {words}." for words in islice(untold, 1))
     if _relies_on_another_font(document, expected, letterhead):

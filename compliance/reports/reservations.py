@@ -53,6 +53,8 @@ PHRASES = {
         for statistic in ("slope", "intercept", "error", "r2")
     },
     "cycle.work": "work done",
+    "family.deterioration": "deterioration of {}",
+    "family.test": "some checks of {}",
     "fuel.analysis": "fuel's analysis",
     "fuel.specification": "use of {}",
     "instrument.accuracy.certificate": "accuracy that {} states",
@@ -69,6 +71,7 @@ PHRASES = {
 }
 SUBJECTS = {
     **{gas.lower(): gas for gas in ("HC", "CO", "CO2", "NOx", "O2", "CH4", "N2O", "PM")},
+    **{name.lower().replace("+", "_"): name for name in ("NMHC", "HC+NOx", "NMHC+NOx")},
     "reference": "this calibration",
     "certificate": "the certificate",
 }

@@ -5,8 +5,10 @@ from datetime import date
 
 import pytest
 
+from compliance.actions.lab_templates import require_complete_page
+from compliance.base.errors import InputError
 from compliance.reports.open_pdf import opened
-from compliance.reports.pages import Report, web_page
+from compliance.reports.pages import Report, print_html, web_page
 from compliance.verification.outcome import Appearance
 from compliance.verification.pages.content import Painter
 from compliance.verification.pages.document import read_pages
@@ -103,6 +105,14 @@ def add_a_failure(result):
 def test_the_pages_of_an_annex_must_show_what_was_signed(package, differ, said):
     differ(package.result)
     assert said in " ".join(examine(package, with_fields(package)).contradictions)
+
+
+def test_a_gap_is_not_told_by_an_ordinary_word_that_is_its_id(drawn):
+    own = {"family.html": '{% extends "base.html" %}'}
+    require_complete_page(drawn.evaluation, print_html(Report(drawn.evaluation, drawn.imprint, own)), is_full=False)
+    own["family.html"] += "{% block shortcomings %}{% endblock %}"
+    with pytest.raises(InputError, match="MISSING standard, all pollutants"):
+        require_complete_page(drawn.evaluation, print_html(Report(drawn.evaluation, drawn.imprint, own)), is_full=False)
 
 
 def test_a_labs_own_templates_cannot_leave_the_annexes_out(drawn):

@@ -94,12 +94,15 @@ def list_absent_findings(
 
 def list_untold(signed: SignedResult, is_told: Callable[[str], bool]) -> Iterator[str]:
     """Quote each finding that does not pass, and of which a lab's layout gives neither the name nor the message."""
+
+    def has_any(*forms: str) -> bool:
+        return any(is_reordered(form) or is_told(form) for form in forms if form.strip())
+
+    # Missing findings may share their sentences.
+    told = (Status.PASS, Status.MISSING) if all(map(has_any, _word_gaps(signed))) else (Status.PASS,)
     for finding in signed.findings if signed.kind != "audit" else ():
-        # Missing findings share their sentences.
-        name = printable(finding.id) if finding.status is Status.MISSING else _name(finding)
-        forms = (name, printable(getattr(finding, "message", "")).strip() or name)
-        if finding.status is not Status.PASS and not any(is_reordered(form) or is_told(form) for form in forms):
-            yield quote((badge_word(finding.status), name))
+        if finding.status not in told and not has_any(_name(finding), printable(getattr(finding, "message", ""))):
+            yield quote((badge_word(finding.status), _name(finding)))
 
 
 def list_absent_reservations(document: Document, signed: SignedResult, has_own_layout: bool) -> Iterator[str]:

@@ -227,6 +227,7 @@ def _outline_method(outline: Outline) -> None:
         "co_correction": _is_dilute(choice),
         "nox_humidity_form": not _is_dilute(choice),
         "fid_methanol_response": "methanol" in accepts.fuels,
+        "fid_methanol_uncertainty": "methanol" in accepts.fuels,
         "carbon_balance": choice.sampling != "raw-fuel",
     }
     outline.hide(*(key for key in applies if not applies[key]), table="method")

@@ -4,9 +4,11 @@ import copy
 import json
 import math
 import random
+import shutil
 import tomllib
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -22,7 +24,7 @@ from compliance.uncertainty.kinds import emission_test
 from compliance.verification.comparison import compare_other_keys
 from compliance.verification.signed import SignedResult
 from tests.conftest import EXAMPLE_LAB
-from tests.support.builders import NOX, TORQUE, analyzer
+from tests.support.builders import NOX, TORQUE, Draft, analyzer
 
 EVALUATOR = Evaluator()
 TESTS = sorted(path.name for path in (EXAMPLE_LAB / "tests").iterdir())
@@ -134,6 +136,14 @@ def test_an_amount_serves_a_cylinder_only_if_it_is_plain_what_it_is_of(lab, gase
 def test_what_is_lacking_is_said_once_for_all_that_lack_it(lab):
     needs = list_not_stated(replace(EVALUATOR.calculate(load(lab.short_test().path)), states_uncertainty=True))
     assert any(need.startswith("No span gas is registered for co, co2, hc and nox. Register") for need in needs)
+
+
+def test_a_test_states_the_uncertainty_of_its_response_to_methanol(tmp_path):
+    test = Draft(shutil.copytree(Path(__file__).parents[1] / "cases/part86/methanol", tmp_path / "T") / "record.toml")
+    assert "The FID methanol response has no uncertainty." in problems(test, "hc")
+    stand_in = percentages(test, "hc")["FID methanol response"]
+    test.set(method={"fid_methanol_uncertainty": "2 %"})
+    assert percentages(test, "hc")["FID methanol response"] == pytest.approx(stand_in / 10)
 
 
 def test_a_logged_power_has_the_errors_of_torque_and_of_speed(lab):

@@ -9,6 +9,7 @@ from compliance.quantities import units
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.analyzers import Analyzers
 from compliance.records.base import DataFile, Method, Record
+from compliance.records.calibration import Uncertainty
 from compliance.records.cycles import EngineMap, Schedule
 from compliance.records.engine import IDLE_KEYS, Engine
 from compliance.records.engine_state import ChargeAir, ColdStart, WarmUp
@@ -67,6 +68,9 @@ class EmissionMethod(Method):
     co_conditioning_column: bool = set_up("Whether dilute CO is read behind a conditioning column", default=False)
     fid_methanol_response: float | None = set_up(
         "The FID's response factor for methanol, with methanol fuel", default=None, gt=0
+    )
+    fid_methanol_uncertainty: Uncertainty | None = set_up(
+        "The uncertainty of the FID's response factor for methanol, in percent of it", unit="%", default=None
     )
     fid_methane_response: float | None = set_up(
         "The FID's response factor for methane. The result of its check is used if there is one",

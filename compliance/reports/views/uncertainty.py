@@ -223,10 +223,8 @@ def _name_largest(uncertainty: Uncertainty) -> str:
 
 
 def _name_shares(shares: Mapping[str, float]) -> str:
-    return (
-        ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items() if share >= LEAST_SHARE)
-        or "under 1 %"
-    )
+    named = (f"{name} {100 * share:.0f}\N{NO-BREAK SPACE}%" for name, share in shares.items() if share >= LEAST_SHARE)
+    return ", ".join(named) or "under 1 %"
 
 
 def _name_sources(sources: Iterable[Source]) -> str:

@@ -131,7 +131,7 @@ def _describe_drift(instrument: str, label: str, use: RangeUse, on_it: Readings,
     span = setting.span_gas.value if setting.span_gas else None
     if span and setting.zero_before and setting.zero_after and setting.span_before and setting.span_after:
         sizes = [_find_drift(setting, end, is_corrected) for end in ("zero", "span")]
-        basis = "before and after the test" + (", what the correction leaves" if is_corrected else "")
+        basis = "before and after, corrected" if is_corrected else "before and after the test"
     else:
         action = "Under [analyzers], state span_gas, zero_before, span_before, zero_after and span_after."
         need = Need(use.subject, f"A zero or a span is not stated for {use.subject}.", action)

@@ -12,6 +12,7 @@ from compliance.quantities.channels import CHANNELS, FILTER_MASSES
 from compliance.quantities.values import Need, Origin, Value
 from compliance.records.lab import LAB_FILE
 from compliance.rules.traits import Trait
+from compliance.uncertainty.budget import Source
 from compliance.uncertainty.propagation import Cause
 from compliance.uncertainty.replay import gain, offset
 from compliance.uncertainty.sizes import STAND_IN, describe_amount, describe_share, need_size, read_size
@@ -57,7 +58,9 @@ def list_factor_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[
             groups.setdefault(value.name, []).append(value)
     for name, read in groups.items():
         prior = case.calibration_history.named(read[0].source.file) if read[0].source else None
-        if not (prior and (record := prior.record)):
+        if name == "FID methanol response":
+            source = _describe_methanol_response(name, case.record.method.fid_methanol_uncertainty)
+        elif not (prior and (record := prior.record)):
             need = Need(name, f"No check measured the {name}.", "Keep the analyzer's check in the lab.")
             source = describe_share("", name, FACTOR, STAND_IN, need)
         elif size := read_size(typed := record.reference.uncertainty if record.reference else None):
@@ -67,6 +70,14 @@ def list_factor_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[
             need = need_size(record.id, typed, f"The gas of {record.id}", where)
             source = describe_share(record.instrument, name, FACTOR / 2, STAND_IN, need)
         yield Cause(source, {gain(read): source.size / 100})
+
+
+def _describe_methanol_response(name: str, typed: str | None) -> Source:
+    """No kind of check measures it, so the test states it."""
+    if size := read_size(typed):
+        return describe_share("", name, size.share, f"[method]: {size.stated}")
+    need = need_size(name, typed, f"The {name}", "as fid_methanol_uncertainty under [method]")
+    return describe_share("", name, FACTOR, STAND_IN, need)
 
 
 def list_filter_causes(case: EmissionCase, values: Sequence[Value]) -> Iterator[Cause]:

@@ -21,8 +21,8 @@ from compliance.store.bundles import Folders
 from compliance.uncertainty import replay
 from compliance.uncertainty.estimate import estimate_uncertainties
 from compliance.uncertainty.kinds import emission_test
-from compliance.verification.comparison import compare_other_keys
 from compliance.verification.signed import SignedResult
+from compliance.verification.uncertainties import compare_figures
 from tests.conftest import EXAMPLE_LAB
 from tests.support.builders import NOX, TORQUE, Draft, analyzer
 
@@ -261,9 +261,9 @@ def test_verify_allows_a_budget_its_last_digits_and_no_more():
         signed["results"]["nox"]["uncertainty"]["expanded"] *= factor
         signed["results"]["nox"]["uncertainty"]["budget"][0]["contribution"] *= factor
         pair = (SignedResult.model_validate_json(json.dumps(result)) for result in (signed, today))
-        return [one.name for one in compare_other_keys(*pair)]
+        return [one.name for one in compare_figures(*pair)]
 
-    assert (differences(1 + 1e-7), differences(0.999)) == ([], ["nox: uncertainty"])
+    assert (differences(1 + 1e-7), differences(0.999)) == ([], ["nox: expanded uncertainty"])
 
 
 _SIZES = ("uncertainty", "zero_before", "span_before", "reference_changes", "reference_filter_change")

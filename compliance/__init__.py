@@ -7,7 +7,7 @@ __all__ = ["evaluate"]
 
 
 def evaluate(
-    path: str | PathLike[str], lab: str | PathLike[str] | None = None, *, uncertainty: bool = False
+    path: str | PathLike[str], lab: str | PathLike[str] | None = None, uncertainty: bool = False
 ) -> dict[str, Any]:
     """Evaluate one record, and return the object that `compliance check --json` prints for it.
 

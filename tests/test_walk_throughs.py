@@ -35,6 +35,7 @@ NOT_RUN = {
         "~/compliance/bin/",
     ),
     "They are for Windows, and marked as untested": ("py -m venv", "& $HOME"),
+    "It writes the fonts that were released, which must not change": ("python -m tests.tools.cjk_fonts",),
     "They write into the checkout; test_docs.py compares the tables": ("python -m tests.tools.manual",),
     "They run until they are stopped, or ask for a password; tests/web runs them": (
         "compliance serve",

@@ -27,7 +27,11 @@ _STAND_INS = {
     "…": "...",
     "°": "deg",
     "√": "sqrt",
-    "Σ": "sum",
+    **dict.fromkeys("Σ\N{N-ARY SUMMATION}", "sum"),
+    **dict.fromkeys("⌈⌊", "["),
+    **dict.fromkeys("⌉⌋", "]"),
+    "ṁ": "mdot",
+    "ṅ": "ndot",
     "§": "Sec.",
     "\N{REPLACEMENT CHARACTER}": "?",
 }

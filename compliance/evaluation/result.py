@@ -28,6 +28,8 @@ from compliance.uncertainty.estimate import estimate_uncertainties
 
 JSON_FORMAT: Final = 1
 PARAGRAPH = re.compile(r"\d+\.[\d-]+(?:\(\w+\))*")
+# A note can say this of an equation that serves several parts, or that was derived from the rule's example.
+SAID_TO_BE_UNCONFIRMED = re.compile(rf"The equations? of ({PARAGRAPH.pattern})[^.]* could not be confirmed")
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,8 @@ class Evaluation:
         doubtful = (
             one for one in used if citations.borrowing(one) or citations.printing(one).confidence is Confidence.RECALLED
         )
-        return sorted({found for one in doubtful for found in PARAGRAPH.findall(citations.printing(one).citation)})
+        cited = {found for one in doubtful for found in PARAGRAPH.findall(citations.printing(one).citation)}
+        return sorted(cited | set(SAID_TO_BE_UNCONFIRMED.findall(" ".join(self.notes))))
 
     @property
     def rests_on(self) -> dict[str, list[str]]:

@@ -35,7 +35,8 @@ def test_a_bundle_is_checked_explained_and_reported_as_its_folder_is(lab):
     bundle = read_bundle(lab, "records/venturi/record.toml")
     expected = check_record(path).to_json() | {"path": bundle.record}
     assert check_record(bundle).to_json() == expected
-    assert json.loads(make_report(bundle, ".json").document.content) == expected
+    with_uncertainty = check_record(path, uncertainty=True).to_json() | {"path": bundle.record}
+    assert json.loads(make_report(bundle, ".json").document.content) == with_uncertainty
     explanations = [explain_result(record, "kv").explanation.to_json()["steps"] for record in (path, bundle)]
     assert explanations[0] == explanations[1] != []
 

@@ -16,7 +16,7 @@ from tests.reports.keys import lab_key
 def test_a_json_report_is_the_evaluation(run, lab, tmp_path):
     draft = lab.propane(90)
     assert run("report", draft.path, "-o", tmp_path / "new" / "report.json").exit_code == 1
-    within_the_lab = compliance.evaluate(draft.path) | {"path": "records/propane/record.toml"}
+    within_the_lab = compliance.evaluate(draft.path, uncertainty=True) | {"path": "records/propane/record.toml"}
     assert json.loads((tmp_path / "new" / "report.json").read_text()) == within_the_lab
 
 

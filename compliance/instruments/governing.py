@@ -61,9 +61,8 @@ class CalibrationHistory:
         """The history of a record that relies on no instrument."""
         return cls(Bundle("", {}), record, _nothing_to_evaluate, VerificationSchedule(), Lab())
 
-    def of_others(self, instruments: tuple[str, ...]) -> "CalibrationHistory":
-        """The history of other instruments at the same time, as far as the bundle has it."""
-        wanted = InstrumentsAt(instruments, self._record.date)
+    def of_others(self, wanted: InstrumentsAt) -> "CalibrationHistory":
+        """The history of other instruments, or at another time, as far as the bundle has it."""
         return CalibrationHistory(self._bundle, wanted, self._evaluate, self._schedule, self.lab)
 
     @cached_property

@@ -1,7 +1,7 @@
 """An index of a lab's records, on disk or in a bundle, and the files that each of them draws on."""
 
 import posixpath
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from compliance.base.errors import InputError
 from compliance.records.base import Record
 from compliance.records.calibration import CvsRecord
 from compliance.records.dates import When
-from compliance.records.kinds import MAP, TEST
+from compliance.records.kinds import CVS_CALIBRATIONS, MAP, TEST
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.kinds.propane_check import PropaneCheck
@@ -157,9 +157,24 @@ class RecordIndex:
             record = parse_record(record, self.records[record]) if isinstance(record, str) else record
             if asked or record.kind == TEST:
                 yield from (file for name in self.repeats_of(record) for file in self.with_its_needs(name))
-            if asked and isinstance(record, CvsRecord):
-                for summary in find_related_records(self.entries, InstrumentsAt(record.sensors, record.date), self.lab):
-                    yield from (summary.name, *summary.files)
+            if isinstance(record, Family):
+                for test in self._read_each(find_family_tests(record, self.headings)):
+                    yield from self._list_files_of_sensors(test)
+            elif asked or record.kind == TEST:
+                yield from self._list_files_of_sensors(record)
+
+    def _list_files_of_sensors(self, record: Record) -> Iterator[str]:
+        """The records of its own sensors, and of those in the calibrations of the CVS that it relies on."""
+        related = find_related_records(self.entries, record, self.lab) if record.relies_on else []
+        readers = (record, *self._read_each(one for one in related if one.kind in CVS_CALIBRATIONS))
+        sensors = {name for one in readers if isinstance(one, CvsRecord) for name in one.sensors}
+        for summary in find_related_records(self.entries, InstrumentsAt(tuple(sensors), record.date), self.lab):
+            yield from (summary.name, *summary.files)
+
+    def _read_each(self, summaries: Iterable[RecordSummary]) -> Iterator[Record]:
+        for summary in summaries:
+            with suppress(InputError):
+                yield parse_record(summary.name, self.records[summary.name])
 
     def maps_of(self, name: str, test: EmissionTest) -> tuple[list[RecordSummary], list[RecordSummary]]:
         """The records that answer to the name of a test's map, and the engine's later maps that are not void."""

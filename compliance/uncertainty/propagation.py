@@ -25,6 +25,8 @@ class Cause:
     source: Source
     shifts: Mapping[Shift, float]
     """How many units of each shift it brings about, all at once."""
+    error: tuple[str, str] | None = None
+    """If it lasts from one record to another: the instrument's calibration that tells of it, and which error it is."""
 
 
 def propagate(results: Sequence[Value], causes: Iterable[Cause], replay: Replay | None = None) -> list[Uncertainty]:

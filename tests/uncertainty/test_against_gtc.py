@@ -76,8 +76,13 @@ class Files:
         table = self.read_table("venturi/data.csv")
         points = table["reference_flow"].to_numpy() / self.choked(table)
         values = np.array([point.x for point in points])
-        scatter = values.std(ddof=1) / values.mean() / (1 if of_one_point else math.sqrt(len(points)))
-        return points.sum() / len(points) * within(labs.FLOW_STANDARD) * ureal(1, scatter, len(points) - 1)
+        shares, count = values / values.mean(), len(values)
+        scatter = ureal(1, shares.std(ddof=1) / math.sqrt(count), count - 1)
+        if of_one_point:
+            # At one pressure, Kv is off its mean by its trend. Only the noise about that trend averages out.
+            trend = np.polyval(np.polyfit(table["cvs_pressure"], shares, 2), table["cvs_pressure"])
+            scatter = ureal(1, trend.std()) * ureal(1, (shares - trend).std(ddof=3) / math.sqrt(count))
+        return points.sum() / count * within(labs.FLOW_STANDARD) * scatter
 
     def tunnel(self):
         """In mol/h."""

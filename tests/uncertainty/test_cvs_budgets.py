@@ -1,12 +1,14 @@
 """The budgets of a CVS's calibration and of a propane check. Expected values are worked out by hand."""
 
 import math
+import shutil
 import statistics
 
 import pytest
 from scipy.stats import linregress
 
 from compliance.actions.check import check_record, check_records
+from compliance.store.bundles import Folders
 from tests.conftest import EXAMPLE_LAB
 from tests.support import molar
 
@@ -20,10 +22,10 @@ def budget(draft, name):
     return uncertainty, {line.source.name: 100 * abs(line.standard / value) for line in uncertainty.budget}
 
 
-def test_the_example_labs_venturis_and_propane_checks_are_complete():
-    paths = [path for kind in ("CFV", "SSV", "PROPANE") for path in EXAMPLE_LAB.glob(f"calibrations/{kind}-*")]
+def test_the_example_labs_flow_meters_and_propane_checks_are_complete():
+    paths = [path for kind in ("CFV", "SSV", "PDP", "PROPANE") for path in EXAMPLE_LAB.glob(f"calibrations/{kind}-*")]
     budgets = [checked.evaluation.uncertainties.results for checked in check_records(paths, uncertainty=True)]
-    assert len(budgets) == 11
+    assert len(budgets) == 12
     assert all(results and all(one.complete for one in results.values()) for results in budgets)
 
 
@@ -45,6 +47,56 @@ def test_a_sensor_that_is_not_named_makes_kv_incomplete_and_no_smaller(lab):
     assert [need.subject for need in known.not_stated] == ["cvs_temperature"]
     assert lines["CVS inlet pressure, reference"] == pytest.approx(0.1, rel=1e-3)
     assert known.expanded < unknown.expanded
+
+
+def check_by_a_venturi(lab, coefficients, sensors):
+    """A propane check that M-1 read. M-1 and M-2 each have a reference of 0.2 % at k = 2, and read 0.3 % high."""
+    gauges = {name: {"measures": "cvs_pressure"} for name in ("M-1", "M-2")}
+    lab.register.set(instruments=gauges | {"CVS-1": {"type": "cfv"}})
+    points = [(kpa, 1.003 * kpa) for kpa in range(80, 111, 3)]
+    for name in gauges:
+        lab.instrument("cvs_pressure", "kPa", 110, points, name, instrument=name, reference={"uncertainty": "0.2 %"})
+    lab.venturi([1.84 * one for one in coefficients], sensors=sensors)
+    readings = {"cvs_volume": None, "cvs_pressure": "94.500 kPa", "cvs_temperature": "300.00 K", "sample_time": "300 s"}
+    return lab.propane(sensors="M-1", constants=readings)
+
+
+@pytest.mark.parametrize(("sensor", "expected"), [("M-1", []), ("M-2", [0.1, 0.1, 0.3, 0.3])])
+def test_a_gauges_errors_cancel_only_if_it_read_the_venturis_calibration_too(lab, sensor, expected):
+    lines = budget(check_by_a_venturi(lab, SCATTERED, sensor), "recovery")[1]
+    of_gauges = sorted(size for name, size in lines.items() if name.startswith("CVS inlet pressure") and size > 0.002)
+    assert of_gauges == pytest.approx(expected, rel=0.01)
+
+
+def test_a_calibration_that_names_no_sensors_leaves_what_rests_on_it_incomplete(lab):
+    uncertainty, lines = budget(check_by_a_venturi(lab, SCATTERED, None), "recovery")
+    assert "venturi names no instrument for cvs_pressure." in [need.problem for need in uncertainty.not_stated]
+    assert lines["CVS inlet pressure, instrument in venturi"] == pytest.approx(2, rel=0.01)
+    assert lines["CVS inlet pressure, reference"] == pytest.approx(0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("steps", "expected"),
+    # The second has no slope or bow: it is the cubic of eight points, whose squares sum to 264.
+    [((-7, -5, -3, -1, 1, 3, 5, 7), 21**0.5), ((-7, 5, 7, 3, -3, -7, -5, 7), (264 / 5 / 8) ** 0.5)],
+)
+def test_a_venturis_trend_counts_whole_and_its_noise_averages_out(lab, steps, expected):
+    check = check_by_a_venturi(lab, [1 + step / 10_000 for step in steps], "M-1")
+    assert budget(check, "recovery")[1]["CVS flow, scatter"] == pytest.approx(expected / 100, rel=1e-3)
+
+
+def test_a_test_and_its_family_draw_on_a_sensor_that_only_the_calibration_names(example):
+    example.register.set(instruments={"CVS-T-9": {"measures": "cvs_temperature"}})
+    shutil.copytree(example.record("CVS-T-0114").path.parent, example.record("CFV-2-0214").path.parents[1] / "CVS-T-9")
+    example.record("CVS-T-9").set(id="CVS-T-9", instrument="CVS-T-9")
+    example.record("CFV-2-0214").set(sensors=["BARO-1", "GAUGES-1", "CVS-T-9"])
+    test = example.record("T-201").set(engine={"family": "EXAMPLE-390B"})
+    uncertainty, lines = budget(test, "nox")
+    assert uncertainty.complete
+    # 0.05 K at k = 2, under the root of about 298 K.
+    assert lines["CVS inlet temperature, reference in CFV-2-0214"] == pytest.approx(2.5 / 298 / 2, rel=0.01)
+    family = Folders(uncertainty=True).load(example.record("EXAMPLE-390B").path)[0]
+    assert any("CVS-T-9" in name for name in family.for_uncertainty)
 
 
 def test_cd_has_a_budget_under_part_1065(lab):

@@ -11,7 +11,7 @@ from compliance.uncertainty.propagation import Cause, propagate
 from compliance.uncertainty.repeats import Repeats, add_repeatability
 from compliance.uncertainty.replay import Replay, offset
 from compliance.uncertainty.sources import analyzers, factors, meters
-from compliance.uncertainty.sources.cvs import list_cvs_causes
+from compliance.uncertainty.sources.cvs import add_calibration_sensors, list_cvs_causes, list_cvs_left_out
 from compliance.uncertainty.sources.readings import Readings
 
 LEFT_OUT = (
@@ -30,7 +30,8 @@ def estimate(case: EmissionCase) -> Uncertainties:
     finals = list_finals(case)
     values = [*results.values(), *finals.values()]
     replay = Replay(values)
-    budgets = iter(propagate(values, list_causes(case, replay.readings), replay))
+    causes = add_calibration_sensors(case, replay.readings, list_causes(case, replay.readings))
+    budgets = iter(propagate(values, causes, replay))
     repeats = Repeats.of(case)
     return Uncertainties(
         {name: repeats.add_to(_add_drift(next(budgets), name, results), name) for name in results},
@@ -85,10 +86,7 @@ def _list_left_out(case: EmissionCase, values: Sequence[Value]) -> Iterator[str]
     yield from LEFT_OUT
     if any(value.key[:1] == ("constants",) for value in values):
         yield "how a typed constant varied"
-    if case.record.sampling == "dilute":
-        yield "the sensors in the CVS's calibration"
-    if any(value.channel in meters.OF_THE_CVS for value in values):
-        yield "the sensors behind the flow that the CVS reports"
+    yield from list_cvs_left_out(values)
     if any(value.original and value.unit == "mol/mol" for value in values):
         yield "the water that the dryer left"
     if any(value.name.endswith(" contamination") and value.number for value in values):

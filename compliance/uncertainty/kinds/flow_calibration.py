@@ -22,7 +22,7 @@ LEFT_OUT = (
     "leaks between the reference meter and the CVS",
     "what the sensors drifted since their calibration",
     "how the meter changes afterwards",
-    "the scatter of a single point, which the budget of a test has",
+    "how the coefficient varies over the points, which the budget of a test has",
 )
 # The stand-in for a point's scatter, as a share.
 SCATTER = 0.01

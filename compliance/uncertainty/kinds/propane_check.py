@@ -16,7 +16,7 @@ from compliance.uncertainty.repeats import Repeats
 from compliance.uncertainty.replay import Replay, gain, offset
 from compliance.uncertainty.sizes import STAND_IN, describe_share, need_size, read_size
 from compliance.uncertainty.sources.analyzers import describe_dividers, describe_span_gas
-from compliance.uncertainty.sources.cvs import list_cvs_causes
+from compliance.uncertainty.sources.cvs import add_calibration_sensors, list_cvs_causes, list_cvs_left_out
 from compliance.uncertainty.sources.meters import group_by_instrument
 from compliance.uncertainty.sources.readings import Readings
 from compliance.uncertainty.sources.sensors import list_sensor_causes, list_sensors
@@ -27,7 +27,6 @@ LEFT_OUT = (
     "the method and its constants",
     "zero gas, and what the analyzer drifted during the check",
     "the clock",
-    "the sensors in the CVS's calibration",
     "what the sensors drifted since their calibration",
 )
 # Stand-ins, as shares of the released mass.
@@ -45,13 +44,13 @@ def estimate(case: PropaneCase) -> Uncertainties:
         *list_sensor_causes(case, replay.readings),
         *list_cvs_causes(case, replay.readings),
     ]
-    (budget,) = propagate([recovery], causes, replay)
+    (budget,) = propagate([recovery], add_calibration_sensors(case, replay.readings, causes), replay)
     # A failure is a fault, and taking it for scatter would make it look harmless.
     repeats = Repeats.of(case) if recovery_limit(case).holds(error.number) else Repeats([case])
     of_the_orifice = ["the orifice's gauges, unless [reference] includes them"] if case.record.tracer.orifice else []
     return Uncertainties(
         {"recovery": repeats.add_to(budget, "recovery")},
-        left_out=(*repeats.left_out, *LEFT_OUT, *of_the_orifice),
+        left_out=(*repeats.left_out, *LEFT_OUT, *list_cvs_left_out(replay.readings), *of_the_orifice),
     )
 
 

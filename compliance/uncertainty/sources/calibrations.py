@@ -120,7 +120,8 @@ class Calibrated:
         if size := self._read_size(record, typed):
             # An analyzer's gain is that of its span gas, and not of the gas that showed it to be linear.
             if record.certificate or not self._is_spanned:
-                yield from self._apply(name, size, f"{record.id}: {size.stated}", separately=bool(record.certificate))
+                causes = self._apply(name, size, f"{record.id}: {size.stated}", separately=bool(record.certificate))
+                yield from (replace(cause, error=self._identify(name)) for cause in causes)
             return
         need = need_size(record.id, typed, f"The {name} of {record.id}", f"as uncertainty in that record's {where}")
         # With the errors that a passing calibration may find, it must stay below the stand-in for no calibration.
@@ -151,7 +152,7 @@ class Calibrated:
         found = root_mean_square(self._find_error(np.array(readings.levels or [readings.largest])))
         name = self._name("linearity" if self._is_spanned else "error")
         source = describe_amount(self.instrument, name, found, readings.channel, f"{record.id}, at the values used")
-        yield Cause(source, {readings.shift(self._find_error): 1})
+        yield Cause(source, {readings.shift(self._find_error): 1}, self._identify("error"))
         if len(references) > 2 and np.ptp(references):
             # A bow is among the errors above, and must not count again where there are points enough to tell it.
             degree = 2 if len(self._curve[0]) >= FEWEST_FOR_A_BOW else 1
@@ -180,6 +181,9 @@ class Calibrated:
             return error
         at_zero, at_span = np.interp([0, span], *self._curve)
         return error - at_zero - (at_span - at_zero) * shown / span
+
+    def _identify(self, error: str) -> tuple[str, str] | None:
+        return self.prior and (self.prior.entry.name, error)
 
     def _name(self, detail: str) -> str:
         return f"{self.label or self.readings.channel.label}, {detail}"

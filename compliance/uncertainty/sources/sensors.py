@@ -10,6 +10,7 @@ from compliance.instruments.prior import PriorCalibration
 from compliance.quantities.channels import CHANNELS
 from compliance.quantities.values import Need, Value
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.related import InstrumentsAt
 from compliance.uncertainty.propagation import Cause
 from compliance.uncertainty.sources.calibrations import Calibrated
 from compliance.uncertainty.sources.meters import COUNTED, OF_THE_CVS, group_by_instrument, list_rounding_causes
@@ -28,8 +29,8 @@ def list_sensor_causes(case: AnyCase, values: Iterable[Value]) -> Iterator[Cause
         if sensors := list_sensors(case, readings):
             yield from (cause for sensor in sensors for cause in sensor.list_causes())
         elif channel not in COUNTED:
-            action = "Register each in lab.toml, name it under sensors in the record, and keep its calibration."
-            need = Need(channel, f"No instrument is named for {channel}.", action)
+            action = "Register each in lab.toml, name it under sensors in that record, and keep its calibration."
+            need = Need(channel, f"{case.record.id} names no instrument for {channel}.", action)
             for cause in Calibrated(case, readings).list_causes():
                 yield replace(cause, source=replace(cause.source, need=need))
     yield from list_rounding_causes(case, values)
@@ -61,4 +62,4 @@ def _find_calibration(case: AnyCase, name: str, readings: Readings) -> PriorCali
 
 
 def _read_history(case: AnyCase) -> CalibrationHistory:
-    return case.calibration_history.of_others(case.record.sensors)
+    return case.calibration_history.of_others(InstrumentsAt(case.record.sensors, case.record.date))

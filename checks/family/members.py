@@ -7,9 +7,9 @@ from checks.cases import EmissionCase, FamilyCase
 from compliance.base.wording import listed
 from compliance.calculations.standards.comparison import Comparison
 from compliance.checking import check
-from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle, select_conduct_findings
+from compliance.evaluation.family.members import TRANSIENT, Member, Validity, kind_of_cycle
 from compliance.evaluation.family.reservations import EQUATIONS, Kind
-from compliance.evaluation.result import resting_on
+from compliance.evaluation.result import resting_on, select_conduct_findings
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, naming, passed
 from compliance.formats.workbooks import is_workbook

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Final
 
@@ -27,6 +27,8 @@ from compliance.uncertainty.conformity import GUARD_BAND, Conformity, list_confo
 from compliance.uncertainty.estimate import estimate_uncertainties
 
 JSON_FORMAT: Final = 1
+# These say what a test's result means for the engine, and nothing of how well the test was run.
+OUTCOME_FINDINGS = ("standard", "averaging", "deterioration", "engine.scope", "claim", GUARD_BAND)
 PARAGRAPH = re.compile(r"\d+\.[\d-]+(?:\(\w+\))*")
 # A note can say this of an equation that serves several parts, or that was derived from the rule's example.
 SAID_TO_BE_UNCONFIRMED = re.compile(rf"The equations? of ({PARAGRAPH.pattern})[^.]* could not be confirmed")
@@ -65,7 +67,10 @@ class Evaluation:
 
     @property
     def conformities(self) -> dict[str, Conformity]:
-        """By pollutant, each final result with its uncertainty beside its standard."""
+        """By pollutant, each final result with its uncertainty beside its standard. An invalid test has none."""
+        is_a_test = self.record and self.record.kind == TEST
+        if is_a_test and select_conduct_findings(self.with_status(Status.FAIL)):
+            return {}
         guard_band = self.case.lab.policy.guard_band if self.case else None
         return {one.pollutant: one for one in list_conformities(self.findings, self.uncertainties, guard_band)}
 
@@ -215,6 +220,11 @@ class Evaluation:
         if tests_in_doubt:
             keys["tests_in_doubt"] = tests_in_doubt
         return ResultJson.model_validate(keys).to_json()
+
+
+def select_conduct_findings(findings: Iterable[Finding]) -> list[Finding]:
+    """Select the findings on how a test was run, and not on what its result means."""
+    return [finding for finding in findings if not any(map(finding.is_under, OUTCOME_FINDINGS))]
 
 
 def evaluation_of(prior: PriorCalibration) -> Evaluation:

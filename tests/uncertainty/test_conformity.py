@@ -90,6 +90,13 @@ def test_a_guard_band_stands_beside_the_verdict_and_leaves_the_standard_met(exam
     assert "guard_band.hc_nox" not in found
 
 
+def test_an_invalid_test_gets_no_statement(example, passing):
+    evaluation = replace(evaluate(example, passing), states_uncertainty=True)
+    assert set(evaluation.conformities) == {"hc_nox", "co"}
+    gap = Finding("data.continuity", Status.FAIL, "mode 3", "No data.")
+    assert "conformity" not in replace(evaluation, findings=(*evaluation.findings, gap)).to_json()
+
+
 def test_an_incomplete_budget_never_clears_a_guard_band(example, passing):
     evaluation = evaluate(example, passing, policy={"guard_band": 1}, cylinders={"GAS-102": {"uncertainty": None}})
     assert outcomes(evaluation)["guard_band.co"] == "warn"

@@ -8,8 +8,7 @@ from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.common.inputs import Inputs
 from compliance.checking.model import Case
-from compliance.evaluation.result import Evaluation
-from compliance.findings import Finding
+from compliance.evaluation.result import Evaluation, select_conduct_findings
 from compliance.findings.finding import Verdict, verdict_of
 from compliance.records.index import RecordIndex
 from compliance.records.kinds.emission_test import EmissionTest
@@ -18,13 +17,10 @@ from compliance.records.names import is_same_name
 from compliance.records.related import find_family_tests
 from compliance.records.summary import RecordSummary
 from compliance.rules.cycle import Cycle
-from compliance.uncertainty.conformity import GUARD_BAND
 
 TestCase = Case[EmissionTest, EmissionCalculation]
 Evaluate = Callable[[Sequence[Bundle]], list[Evaluation]]
 
-# These say what a test's result means for the engine, and nothing of how well the test was run.
-OUTCOME_FINDINGS = ("standard", "averaging", "deterioration", "engine.scope", "claim", GUARD_BAND)
 TRANSIENT = "transient"
 
 
@@ -34,11 +30,6 @@ class Validity(StrEnum):
     VALID = "valid"
     INVALID = "invalid"
     UNPROVEN = "unproven"
-
-
-def select_conduct_findings(findings: Iterable[Finding]) -> list[Finding]:
-    """Select the findings on how a test was run, and not on what its result means."""
-    return [finding for finding in findings if not any(map(finding.is_under, OUTCOME_FINDINGS))]
 
 
 def validity_of(evaluation: Evaluation) -> Validity:

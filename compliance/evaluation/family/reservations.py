@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from compliance.evaluation.family.members import Member, select_conduct_findings
-from compliance.evaluation.result import Evaluation
+from compliance.evaluation.family.members import Member
+from compliance.evaluation.result import Evaluation, select_conduct_findings
 from compliance.findings import Finding, Status
 from compliance.records.kinds import MAP
 

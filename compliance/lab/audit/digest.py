@@ -10,8 +10,8 @@ from compliance.base.bundle import Bundle
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.checking.model import AnyCase
 from compliance.evaluation.evaluator import Evaluator
-from compliance.evaluation.family.members import kind_of_cycle, select_conduct_findings
-from compliance.evaluation.result import Evaluation
+from compliance.evaluation.family.members import kind_of_cycle
+from compliance.evaluation.result import Evaluation, select_conduct_findings
 from compliance.findings import Finding, Status
 from compliance.findings.finding import Verdict
 from compliance.lab.audit.figures import Figures, collect_figures

@@ -6,7 +6,8 @@ from compliance.base.wording import figure
 from compliance.calculations.standards.comparison import Comparison
 from compliance.equations.results import round_decimal
 from compliance.evaluation.family.calculation import FamilyCalculation
-from compliance.evaluation.family.members import Member, Validity, select_conduct_findings
+from compliance.evaluation.family.members import Member, Validity
+from compliance.evaluation.result import select_conduct_findings
 from compliance.findings import Finding, Status
 from compliance.quantities.channels import RESULT_LABELS, UNCORRECTED
 from compliance.reports.views.elements import DASH

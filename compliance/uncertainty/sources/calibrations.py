@@ -183,7 +183,7 @@ class Calibrated:
         return error - at_zero - (at_span - at_zero) * shown / span
 
     def _identify(self, error: str) -> tuple[str, str] | None:
-        return self.prior and (self.prior.entry.name, error)
+        return (self.prior.entry.name, error) if self.prior else None
 
     def _name(self, detail: str) -> str:
         return f"{self.label or self.readings.channel.label}, {detail}"

@@ -201,9 +201,7 @@ def drop_repeats(steps: Iterable[Step]) -> list[Step]:
     return list({repr(step): step for step in steps}.values())
 
 
-def trace_steps(
-    case: AnyCase, values: Iterable[Value], interval: str = "", record: str = "", into_calibrations: bool = True
-) -> list[Step]:
+def trace_steps(case: AnyCase, values: Iterable[Value], interval: str = "", record: str = "") -> list[Step]:
     """The steps from the values back to what was read, section by section.
 
     With `interval`, the steps of the other intervals are left out. `record` is as for `describe_step`.
@@ -220,7 +218,7 @@ def trace_steps(
             for parent in value.parents:
                 # An interval may draw on another, as a set load does on the mode at full load.
                 yield from visit(case, parent, record, in_any_interval or bool(value.interval))
-        if into_calibrations and value.original and value.source:
+        if value.original and value.source:
             prior = case.calibration_history.named(value.source.file)
             if prior and (calibration := evaluation_of(prior).case):
                 yield from visit(calibration, value.original, prior.entry.name, in_any_interval=True)

@@ -49,7 +49,7 @@ class Clock:
     follows_gap: np.ndarray
 
 
-def draw_traces(case: AnyCase, findings: Sequence[Finding], is_full: bool = True) -> Iterator[Figure]:
+def draw_traces(case: AnyCase, findings: Sequence[Finding], is_full: bool) -> Iterator[Figure]:
     """A figure for each log, with a plot for each channel that has a fault and, in full, for each that was used."""
     for table in case.calculation.measurements.tables:
         if not table.is_log:

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from compliance.base.wording import amount
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.common.ranges import RangeUse, gases_used, ranges_used
-from compliance.checking.model import Case
+from compliance.checking.instrument_use import EmissionCase
 from compliance.findings import Finding, Status
 from compliance.findings.finding import worst
 from compliance.quantities.channels import CHANNELS, GAS_LABELS, RESULT_LABELS
 from compliance.records.fields import Quantity
-from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.finding_groups import before_drift
 from compliance.reports.views.elements import (
     DASH,
@@ -27,10 +26,14 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.model import Cell, Element, Section, Table
-from compliance.reports.views.outcomes import explain, fill_outcome, findings_under, name_quantity, summarize_others
+from compliance.reports.views.outcomes import (
+    fill_outcome,
+    findings_under,
+    name_quantity,
+    note_under_table,
+    summarize_others,
+)
 from compliance.rules.traits import Trait
-
-EmissionCase = Case[EmissionTest, EmissionCalculation]
 
 RESPONSES = {
     "zero_before": "Zero before",
@@ -76,7 +79,7 @@ def describe_analyzers(case: EmissionCase, findings: Sequence[Finding]) -> Itera
     elements: list[Element] = [table(headings, rows, "small")]
     zero_gases = (f"{_name_range(case, use)}: {use.setting.zero_gas}" for use in uses if use.setting.zero_gas)
     stated = "; ".join(zero_gases)
-    elements += explain(
+    elements += note_under_table(
         findings_under(findings, "analyzer"),
         DRIFT_OF_RESULTS if is_of_results else DRIFT_OF_READINGS,
         stated and f"Zero gas of {stated}.",

@@ -1,6 +1,6 @@
 """The declarations and the unconfirmed rules of a family's tests, for its pages, its workbook and the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from compliance.evaluation.family.calculation import FamilyCalculation
@@ -28,9 +28,12 @@ def group_by_tests(calculation: FamilyCalculation) -> Iterator[tuple[str, list[t
 
 
 def describe_carried(calculation: FamilyCalculation) -> Iterator[Paragraph]:
-    for title, topics in group_by_tests(calculation):
-        words = (part for topic, names in topics for part in (quiet(f" {topic} "), names))
-        yield paragraph(strong(title), *words, css_class="reservation")
+    return (describe_topics(title, topics) for title, topics in group_by_tests(calculation))
+
+
+def describe_topics(title: str, topics: Iterable[tuple[str, str]]) -> Paragraph:
+    words = (part for topic, names in topics for part in (quiet(f" {topic} "), names))
+    return paragraph(strong(title), *words, css_class="reservation")
 
 
 def list_reservation_rows(calculation: FamilyCalculation) -> Iterator[tuple[str, ...]]:

@@ -29,10 +29,10 @@ from compliance.reports.views.intervals import choose_decimals, write_number
 from compliance.reports.views.model import Cell, Section
 from compliance.reports.views.outcomes import (
     NOISE_DECIMALS,
-    explain,
     findings_under,
     is_about,
     name_quantity,
+    note_under_table,
     outcome_cell,
     state_limit,
     summarize_others,
@@ -97,7 +97,7 @@ def describe_conditions(case: Case[EmissionTest, EmissionCalculation], findings:
     return section(
         "Conditions",
         table(headings, body, "small"),
-        *explain(concerned, note if has_only_means else ""),
+        *note_under_table(concerned, note if has_only_means else ""),
         *summarize_others("the conditions and the sampling system", others),
         *summarize_fuel(case.record.fuel, findings),
         css_class="conditions",

@@ -10,9 +10,8 @@ from compliance.calculations.common.regression import QUANTITIES, STATISTICS, Re
 from compliance.calculations.common.steady_state import ModalCalculation
 from compliance.calculations.common.transient import PhaseResult
 from compliance.calculations.part1065.emission_test import Part1065Calculation
-from compliance.checking.model import Case
+from compliance.checking.instrument_use import EmissionCase
 from compliance.findings import Finding, Status
-from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.charts.cycles import draw_following, draw_regressions
 from compliance.reports.charts.set_points import draw_set_points
 from compliance.reports.views.elements import (
@@ -27,10 +26,8 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.model import Cell, Element
-from compliance.reports.views.outcomes import explain, fill_outcome, findings_under, summarize_others
+from compliance.reports.views.outcomes import fill_outcome, findings_under, note_under_table, summarize_others
 from compliance.reports.views.set_points import describe_set_points, list_held
-
-EmissionCase = Case[EmissionTest, EmissionCalculation]
 
 CYCLE_CHECKS = ("cycle.regression", "cycle.work", "cycle.validation", "cycle.allowances")
 LABELS = {
@@ -98,7 +95,7 @@ def _describe_statistics(
     titles = (title for run in runs for title in (capital(run), "Limit", "Outcome"))
     yield table(["Statistic", *number_headings(*titles)], rows, "small")
     has_speed = isinstance(calculation, Part1065Calculation) and findings_under(statistics, "cycle.regression.speed")
-    yield from explain(
+    yield from note_under_table(
         statistics,
         "Feedback is regressed on its reference, once a second.",
         "A percentage of torque or power is of the mapped maximum.",

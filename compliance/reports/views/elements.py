@@ -128,9 +128,9 @@ def shorten(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
-def significant(value: Value | None, digits: int = 4, scale: float = 1) -> str:
-    """A value over `scale`, to this many significant figures. An unknown value is a dash."""
-    return figure(value.number / scale, digits) if value and value.known else DASH
+def significant(value: Value | None, digits: int = 4) -> str:
+    """A value to this many significant figures. An unknown value is a dash."""
+    return figure(value.number, digits) if value and value.known else DASH
 
 
 def fixed(value: Value | None, decimals: int, scale: float = 1) -> str:

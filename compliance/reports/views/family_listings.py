@@ -12,7 +12,7 @@ from compliance.findings.finding import naming
 from compliance.quantities.channels import RESULT_LABELS
 from compliance.records.engine import Engine
 from compliance.reports.views.elements import join_stated
-from compliance.reports.views.particulars import SAMPLINGS
+from compliance.reports.views.particulars_of_tests import SAMPLINGS
 
 # By the heading of its column. What the records leave out is empty.
 Listed = Mapping[str, str]

@@ -14,7 +14,6 @@ from compliance.reports import finding_groups
 from compliance.reports.views.elements import (
     BREAK,
     DASH,
-    Words,
     badge,
     cell,
     footnote,
@@ -41,6 +40,7 @@ from compliance.reports.views.family import (
 from compliance.reports.views.findings import describe_finding
 from compliance.reports.views.intervals import ValueRow, fill_rows, head_columns, split_into_tables
 from compliance.reports.views.model import Cell, Element, Style, Table, Text
+from compliance.reports.views.outcomes import count_outcomes
 
 MODE_ROWS = (
     ValueRow("weight", "Weighting factor", 4),
@@ -171,9 +171,7 @@ def _summarize_run(member: Member) -> list[Cell]:
 def _summarize(findings: Sequence[Finding], lines: Sequence[str]) -> Cell:
     if not findings:
         return cell("Not judged.")
-    declared = sum(finding.declared for finding in findings)
-    details: list[Words] = [f" {finding_groups.tally(findings)}" + f"; {declared} as declared" * bool(declared), *lines]
-    return cell(badge(worst(findings).status), *separated(details, BREAK))
+    return cell(badge(worst(findings).status), *separated([f" {count_outcomes(findings)}", *lines], BREAK))
 
 
 def _quote_worst(findings: Sequence[Finding]) -> list[str]:

@@ -14,10 +14,8 @@ from compliance.quantities.values import Value
 from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports import finding_groups
 from compliance.reports.views.elements import join_stated
-from compliance.reports.views.statements import (
-    Elsewhere,
-    Row,
-)
+from compliance.reports.views.outcomes import findings_under
+from compliance.reports.views.statements import Elsewhere, Row
 from compliance.rules.traits import Trait
 
 HC_CORRECTIONS = {
@@ -53,7 +51,7 @@ def state_validation(
 
 def _state_outcome(findings: Sequence[Finding], *prefixes: str) -> str:
     """The count of the findings under these ids, with the figure of the worst."""
-    chosen = [finding for finding in findings if any(map(finding.is_under, prefixes))]
+    chosen = findings_under(findings, *prefixes)
     if not chosen or (nearest := worst(chosen)).value is None:
         return finding_groups.tally(chosen)
     figure = amount_beside(nearest.value, nearest.limit or 0, nearest.unit)
@@ -62,7 +60,7 @@ def _state_outcome(findings: Sequence[Finding], *prefixes: str) -> str:
 
 def tally_under(findings: Sequence[Finding], *prefixes: str) -> str:
     """Counts the findings under these ids, as in "12 passed". With none it is empty."""
-    return finding_groups.tally(finding for finding in findings if any(map(finding.is_under, prefixes)))
+    return finding_groups.tally(findings_under(findings, *prefixes))
 
 
 def state_calculation(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Row]:

@@ -34,7 +34,7 @@ from compliance.reports.views.intervals import (
     write_number,
 )
 from compliance.reports.views.model import Cell, Section, Table
-from compliance.reports.views.outcomes import explain
+from compliance.reports.views.outcomes import note_under_table
 from compliance.rules.traits import Trait
 from compliance.tables.intervals import Interval
 
@@ -67,7 +67,7 @@ Row = list[Cell]
 def describe_modes(test: EmissionTest, calculation: EmissionCalculation) -> Iterator[Section]:
     tables = [_tabulate(test, calculation, modes) for modes in split_into_tables(calculation.intervals)]
     if tables:
-        notes = explain((), _describe_averaging(calculation.intervals), _describe_coefficients(calculation))
+        notes = note_under_table((), _describe_averaging(calculation.intervals), _describe_coefficients(calculation))
         yield section(f"Results by {calculation.noun}", *tables, *notes)
 
 

@@ -60,18 +60,23 @@ def fill_outcome(finding: Finding | None) -> list[Cell]:
     return [value_cell(finding), number_cell(state_limit(finding)), outcome_cell([finding])]
 
 
+def count_outcomes(findings: Sequence[Finding]) -> str:
+    """Such as "3 passed; 2 as declared"."""
+    declared = sum(finding.declared for finding in findings)
+    return f"{tally(findings)}; {declared} as declared" if declared else tally(findings)
+
+
 def summarize_others(subject: str, findings: Sequence[Finding]) -> Iterator[Paragraph]:
     """A line for the findings that a section has no row for, so that its passes do not seem to be all there is."""
     if findings:
-        declared = sum(finding.declared for finding in findings)
-        counts = f" {tally(findings)}; {declared} as declared." if declared else f" {tally(findings)}."
+        counts = f" {count_outcomes(findings)}."
         yield paragraph(
             strong(f"Further checks of {subject}: "), badge(worst(findings).status), counts, css_class="small"
         )
 
 
-def explain(findings: Iterable[Finding], *sentences: str) -> Iterator[Paragraph]:
-    """The note under a table of these findings."""
+def note_under_table(findings: Iterable[Finding], *sentences: str) -> Iterator[Paragraph]:
+    """The sentences, and what a star beside one of these findings' limits means."""
     if any(finding.unconfirmed and finding.limit_text for finding in findings):
         sentences += ("* This limit is recalled, and has not been confirmed against the regulation.",)
     if any(sentences):

@@ -27,7 +27,7 @@ from compliance.reports.views.elements import (
 )
 from compliance.reports.views.intervals import LONGEST_NAME, choose_decimals, write_number
 from compliance.reports.views.model import Cell, Section
-from compliance.reports.views.outcomes import explain, findings_under, state_limit
+from compliance.reports.views.outcomes import findings_under, note_under_table, state_limit
 
 OF_SPEED, OF_LOAD = ("mode.speed", "mode.mean_speed"), ("mode.load", "mode.idle_load")
 # The limits that are not on each sample.
@@ -73,7 +73,9 @@ def describe_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Section]:
     ]
     findings = [finding for one in every for finding in one.findings]
     spared = (f"{capital(finding.subject)}: {finding.message}" for finding in findings if _is_spared(finding))
-    notes = explain(findings, "" if any(one.extremes for one in every) else "The data hold only means.", *spared)
+    notes = note_under_table(
+        findings, "" if any(one.extremes for one in every) else "The data hold only means.", *spared
+    )
     yield section(
         "", table(headings, [[subhead("Mode"), *2 * subtitles], *rows], "small"), *notes, css_class="together"
     )

@@ -6,12 +6,11 @@ from dataclasses import replace
 from compliance.base.wording import capital
 from compliance.calculations.common.emission_results import EmissionCalculation
 from compliance.calculations.standards.comparison import Comparison
-from compliance.checking.model import Case
+from compliance.checking.instrument_use import EmissionCase
 from compliance.evaluation.result import Evaluation
 from compliance.findings import Status
 from compliance.findings.finding import Verdict
 from compliance.quantities.channels import RESULT_LABELS
-from compliance.records.kinds.emission_test import EmissionTest
 from compliance.reports.views.analyzers import describe_analyzers
 from compliance.reports.views.calibration_table import describe_instruments
 from compliance.reports.views.conditions import describe_conditions
@@ -34,11 +33,9 @@ from compliance.reports.views.elements import (
 from compliance.reports.views.fuel import describe_analysis
 from compliance.reports.views.model import Cell, Element, Facts, ReportView
 from compliance.reports.views.modes import describe_modes
-from compliance.reports.views.particulars import SAMPLINGS
+from compliance.reports.views.particulars_of_tests import SAMPLINGS
 from compliance.reports.views.standards import NO_STANDARD, STANDARD_HEADINGS
 from compliance.reports.views.uncertainty import fill_conformity_cells, list_conformity_headings
-
-EmissionCase = Case[EmissionTest, EmissionCalculation]
 
 NOT_A_PASS = (
     "The test does not pass, so these figures do not show that the engine complies, even where they are under a limit."

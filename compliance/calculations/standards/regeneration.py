@@ -7,7 +7,8 @@ from compliance.calculations.common.calculation import IntervalResult
 from compliance.equations import results as equations
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared
-from compliance.records.kinds.emission_test import EmissionTest, Regeneration, Segment
+from compliance.records.kinds.emission_test import EmissionTest
+from compliance.records.regeneration import Regeneration, Segment
 
 # The power and the weight of each discrete mode, by its name.
 Weighting = Mapping[str, tuple[Value, Value]]

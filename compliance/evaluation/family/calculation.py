@@ -30,10 +30,10 @@ from compliance.findings import Finding
 from compliance.findings.limit import ROUNDING_NOISE
 from compliance.quantities.values import Need, Value
 from compliance.records.base import Record
-from compliance.records.kinds.emission_test import POLLUTANTS
 from compliance.records.kinds.family import Family
 from compliance.records.lab import LAB_FILE
 from compliance.records.names import is_same_name
+from compliance.records.pollutants import POLLUTANTS
 from compliance.rules.standards import Classification, Durability
 from compliance.tables.intervals import Measurements
 

@@ -22,9 +22,10 @@ from compliance.quantities.channels import RESULT_LABELS
 from compliance.quantities.steps import step
 from compliance.quantities.values import Need, Value, declared, ruled
 from compliance.records.fields import Quantity
-from compliance.records.kinds.emission_test import EmissionTest, Regenerating, Regeneration, Segment
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.names import is_same_name
+from compliance.records.regeneration import Regenerating, Regeneration, Segment
 from compliance.records.regeneration_tests import HowOften, RegenerationTests
 from compliance.records.words import fold_name
 

@@ -17,9 +17,10 @@ from compliance.findings.finding import Verdict
 from compliance.lab.audit.figures import Figures, collect_figures
 from compliance.lab.audit.traces import Readings, collect_readings
 from compliance.records.calibration import Calibration
-from compliance.records.kinds.emission_test import POLLUTANTS, EmissionTest
+from compliance.records.kinds.emission_test import EmissionTest
 from compliance.records.kinds.family import Family
 from compliance.records.kinds.instrument_calibration import InstrumentCalibration
+from compliance.records.pollutants import POLLUTANTS
 from compliance.records.related import fold_serial
 from compliance.records.words import fold_name
 

@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, model_validator
 
 from compliance.records.base import WithoutData
 from compliance.records.fields import OF_RESULTS, Duration, FileName, Model, OneOrMany, Text, one_off, per_run, set_up
-from compliance.records.kinds.emission_test import Factors, FamilyLimits, Pollutant
+from compliance.records.kinds.emission_test import Factors, FamilyLimits
+from compliance.records.pollutants import Pollutant
 from compliance.records.regeneration_tests import RegenerationTests, TestIds
 from compliance.records.words import fold_name
 

@@ -22,6 +22,7 @@ from compliance.reports.views.elements import (
     traced,
 )
 from compliance.reports.views.model import FindingGroup, FindingRow, Section, Table, Text
+from compliance.reports.views.outcomes import count_outcomes
 
 
 def describe_finding(finding: Finding) -> FindingRow:
@@ -48,13 +49,10 @@ def describe_findings(findings: Iterable[Finding]) -> tuple[FindingRow, ...]:
 
 
 def describe_groups(findings: Iterable[Finding]) -> tuple[FindingGroup, ...]:
-    groups = []
-    for title, members in finding_groups.group_by_subject(findings).items():
-        summary = finding_groups.tally(members)
-        if declared := sum(finding.declared for finding in members):
-            summary += f"; {declared} as declared"
-        groups.append(FindingGroup(title, worst(members).status.value, texts(summary), describe_findings(members)))
-    return tuple(groups)
+    return tuple(
+        FindingGroup(title, worst(members).status.value, texts(count_outcomes(members)), describe_findings(members))
+        for title, members in finding_groups.group_by_subject(findings).items()
+    )
 
 
 def describe_gap(gap: finding_groups.Gap) -> Section:

@@ -306,11 +306,11 @@ class ReportView:
     uncertainty: tuple[Element, ...] = ()
     """The results' uncertainties, with their budgets."""
     traces: tuple[Figure, ...]
-    """Each log's channels over time."""
+    """Each log's channels over time. A short report has only those with a fault."""
     instruments: tuple[Element, ...] = ()
     """For a test or a family, the instruments and the calibrations that govern them."""
     calibration_figures: tuple[Figure, ...]
-    """The pictures of the calibrations that the record relies on."""
+    """In a full report, the pictures of the calibrations that the record relies on."""
     notes: tuple[str, ...]
     """The misprints, choices and unconfirmed rules that bear on the results."""
     particulars: tuple[Element, ...]

@@ -72,7 +72,7 @@ def describe_analyzers(case: EmissionCase, findings: Sequence[Finding]) -> Itera
         "Analyzer",
         *number_headings("Range", "Span gas"),
         "Cylinder",
-        *(Cell(heading(title).texts, "right", is_heading=True) for title in RESPONSES.values()),
+        *(heading(title, "right") for title in RESPONSES.values()),
         *number_headings("Drift of result" if is_of_results else "Drift", "Limit", "Outcome"),
     ]
     rows = (_fill_range(case, use, findings, use.gas if is_of_results else use.subject) for use in uses)

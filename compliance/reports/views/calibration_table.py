@@ -21,6 +21,7 @@ from compliance.reports.views.elements import (
     join_stated,
     paragraph,
     quiet,
+    scrolling,
     section,
     strong,
     table,
@@ -76,7 +77,7 @@ def describe_instruments(evaluation: Evaluation, is_full: bool = False) -> Secti
     notes = " ".join([*_state_traceability(records), *_state_declared(others)])
     return section(
         TITLE,
-        section("", table(HEADINGS, rows, "fixed small instruments", WIDTHS), css_class="scrolls"),
+        scrolling(table(HEADINGS, rows, "fixed small instruments", WIDTHS)),
         footnote(f"Each record is the one that governs on the day. One with no due date has no set interval. {notes}"),
         *(_describe_standards(records) if is_full else ()),
     )
@@ -179,4 +180,4 @@ def _describe_standards(records: Sequence[Calibration]) -> Iterator[Element]:
     if rows:
         headings = ("Standard", "Certificate", "Expires", "Uncertainty", "Traceable to", "Used in")
         standards = table(headings, rows, "fixed small", (26, 11, 9, 11, 14, 0))
-        yield section("Reference standards", section("", standards, css_class="scrolls"), level=3)
+        yield section("Reference standards", scrolling(standards), level=3)

@@ -80,17 +80,17 @@ def number_cell(*words: Words) -> Cell:
     return cell(*words, css_class="number")
 
 
-def heading(text: str) -> Cell:
-    return Cell(texts(text), is_heading=True)
+def heading(text: str, css_class: str = "", span: int = 1) -> Cell:
+    return Cell(texts(text), css_class, is_heading=True, span=span)
 
 
 def subhead(title: str, span: int = 1, css_class: str = "") -> Cell:
     """A shaded heading inside a table."""
-    return Cell(texts(title), f"subhead {css_class}".strip(), is_heading=True, span=span)
+    return heading(title, f"subhead {css_class}".strip(), span)
 
 
 def number_headings(*titles: str) -> list[Cell]:
-    return [Cell(texts(title), "number", is_heading=True) for title in titles]
+    return [heading(title, "number") for title in titles]
 
 
 def table(
@@ -106,6 +106,11 @@ def table(
         css_class,
         tuple(widths),
     )
+
+
+def scrolling(wide: Table) -> Section:
+    """A table that a narrow screen scrolls sideways."""
+    return section("", wide, css_class="scrolls")
 
 
 def stated(value: object) -> str:

@@ -20,7 +20,7 @@ from compliance.reports.views.elements import (
     number_cell,
     number_headings,
     paragraph,
-    section,
+    scrolling,
     separated,
     significant,
     table,
@@ -76,7 +76,7 @@ def _tabulate(listed: Iterable[listings.Listed], introduction: str = "") -> Iter
         if introduction:
             yield legend(introduction)
         cells = ([row[heading] or DASH for heading in headings] for row in rows)
-        yield section("", table(headings, cells, "small listing"), css_class="scrolls")
+        yield scrolling(table(headings, cells, "small listing"))
 
 
 def _show_fuels(calculation: FamilyCalculation) -> Iterator[Element]:

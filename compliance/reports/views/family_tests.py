@@ -23,6 +23,7 @@ from compliance.reports.views.elements import (
     number_headings,
     paragraph,
     quiet,
+    scrolling,
     section,
     separated,
     strong,
@@ -105,7 +106,7 @@ def describe_tests(calculation: FamilyCalculation) -> Iterator[Element]:
     for title, members, if_none in groups:
         if members:
             remarks = (element for member in members for element in _remark_on(member))
-            yield section(title, section("", _tabulate_results(members), css_class="scrolls"), *remarks, level=3)
+            yield section(title, scrolling(_tabulate_results(members)), *remarks, level=3)
         elif if_none:
             yield section(title, paragraph(if_none), level=3)
     if rows := [_summarize_run(member) for member in calculation.members if member.case]:

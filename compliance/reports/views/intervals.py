@@ -13,7 +13,6 @@ from compliance.reports.views.elements import (
     number_cell,
     shorten,
     significant,
-    texts,
     traced,
 )
 from compliance.reports.views.model import Cell
@@ -42,7 +41,7 @@ def split_into_tables(intervals: Sequence[AnyInterval]) -> list[Sequence[AnyInte
 
 def head_columns(noun: str, intervals: Sequence[IntervalResult]) -> list[Cell]:
     names = (shorten(result.interval.name, LONGEST_NAME) for result in intervals)
-    return [heading(capital(noun)), *(Cell(texts(name), "right", is_heading=True) for name in names)]
+    return [heading(capital(noun)), *(heading(name, "right") for name in names)]
 
 
 def choose_decimals(numbers: Iterable[float], finer: int = 1) -> int:

@@ -69,7 +69,7 @@ def describe_set_points(held: Sequence[Sequence[Held]]) -> Iterator[Section]:
     rows = ([name, *speed, *load] for name, speed, load in zip(names, *map(_fill_column, held), strict=True))
     headings: list[str | Cell] = [
         "",
-        *(Cell(heading(title).texts, "centre", is_heading=True, span=6) for title in titles),
+        *(heading(title, "centre", span=6) for title in titles),
     ]
     findings = [finding for one in every for finding in one.findings]
     spared = (f"{capital(finding.subject)}: {finding.message}" for finding in findings if _is_spared(finding))

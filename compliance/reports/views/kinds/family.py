@@ -23,6 +23,7 @@ from compliance.reports.views.elements import (
     number_cell,
     number_headings,
     paragraph,
+    scrolling,
     section,
     stated_facts,
     strong,
@@ -117,5 +118,5 @@ def _describe_calibrations(calculation: FamilyCalculation) -> Iterator[Section]:
                 "These calibrations governed each instrument on the day of each test that is not invalid. "
                 "The records and their tables are among the input files."
             ),
-            section("", table(headings, rows, "small"), css_class="scrolls"),
+            scrolling(table(headings, rows, "small")),
         )

@@ -86,7 +86,9 @@ class Instrument:
     def __init__(self, make: Make, random: np.random.Generator, certified: bool) -> None:
         self.make, self._random, width = make, random, make.high - make.low
         error: float = random.normal(0, make.standard / 2)
-        self._scale, self._shift = (1, error) if make.unit == "degC" else (1 + error / 100, 0)
+        is_temperature = make.unit == "degC"
+        self._scale: float = 1 if is_temperature else 1 + error / 100
+        self._shift: float = error if is_temperature else 0
         sizes = np.array([make.gain, make.offset * width, make.bow * width]) * (not certified)
         self._gain, self._offset, self._bow = random.normal(0, sizes)
         self._noise = make.noise * width * (not certified)

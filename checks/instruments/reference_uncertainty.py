@@ -13,6 +13,7 @@ from compliance.checking import check
 from compliance.checking.model import AnyCase, Case
 from compliance.findings import Finding, Status
 from compliance.findings.finding import lacking, worst
+from compliance.findings.limit import Limit
 from compliance.quantities import units
 from compliance.quantities.units import Dimension
 from compliance.quantities.values import Need, default
@@ -41,6 +42,21 @@ class Scale:
     by_size: bool = False
     """Whether that limit is on an uncertainty in a unit, and not in percent. Only one in that form can fail."""
 
+    def fits(self, terms: list[Term]) -> bool:
+        return all(term.is_relative or (self.size > 0 and self.dimension.accepts(term.unit)) for term in terms)
+
+    def in_percent(self, terms: list[Term]) -> float:
+        return sum(
+            term.number
+            if term.is_relative
+            else 100 * term.number * self.dimension.conversion(term.unit).scale / self.size
+            for term in terms
+        )
+
+    def find_limit(self, case: AnyCase, terms: list[Term]) -> Limit:
+        limit, is_converted = case.limits[self.limit], any(term.is_relative == self.by_size for term in terms)
+        return replace(limit, outside=Status.MISSING) if is_converted else limit
+
 
 @check(f"{ID}.uncertainty", "instrument-calibration", Group.FLOW_METER, "propane-check", "analyzer-check")
 def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
@@ -58,7 +74,7 @@ def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
     scales = [
         scale for scale in by_kind.get(case.record.kind, _scale_flow_meter)(case) if not amounts or scale.size > 0
     ]
-    if fitting := [scale for scale in scales if all(scale.dimension.accepts(term.unit) for term in amounts)]:
+    if fitting := [scale for scale in scales if scale.fits(terms)]:
         yield worst(_judge_uncertainty(case, scale, terms) for scale in fitting)
     elif scales:
         problem = f'The uncertainty, "{standard.uncertainty}", cannot be set against the tolerance.'
@@ -69,18 +85,10 @@ def check_uncertainty(case: AnyCase) -> Iterator[Finding]:
 
 
 def _judge_uncertainty(case: AnyCase, scale: Scale, terms: list[Term]) -> Finding:
-    percent = sum(
-        term.number
-        if term.is_relative
-        else 100 * term.number * scale.dimension.conversion(term.unit).scale / scale.size
-        for term in terms
-    )
+    percent = scale.in_percent(terms)
     action, source = "Repeat against a better reference.", case.in_record("reference", "uncertainty")
     if scale.limit:
-        limit = case.limits[scale.limit]
-        if any(term.is_relative == scale.by_size for term in terms):
-            limit = replace(limit, outside=Status.MISSING)
-        what = "the reference's stated uncertainty"
+        limit, what = scale.find_limit(case, terms), "the reference's stated uncertainty"
         return limit.judge(f"{ID}.uncertainty", SUBJECT, what, percent, action, source, declared=True)
     what = f"the reference's stated uncertainty of {case.record.reference.uncertainty}, as a share of the tolerance,"
     limit, share = case.limits["reference.tolerance"], 100 * percent / scale.tolerance

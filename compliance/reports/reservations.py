@@ -21,7 +21,7 @@ PHRASES = {
     "analyzer.pm_balance": "verification of the balance ({})",
     **{f"analyzer.drift.{gas}": "drift of {}" for gas in ("hc", "co", "co2", "nox")},
     "calibration.current": "calibration of {}",
-    "calibration.current.gas": "gas in {}",
+    **dict.fromkeys(("calibration.current.gas", "calibration.current.gas.uncertainty"), "gas in {}"),
     "calibration.current.installation": "calibration at installation of {}",
     "calibration.current.optimization": "optimized response of {}",
     "calibration.current.pm_balance": "verification of {}",

@@ -34,6 +34,7 @@ def test_every_record_that_the_examples_rely_on_is_needed(example):
         ("calibration.current", "FUEL-4"),
         ("calibration.current.propane", "SSV-4"),
         *(("calibration.current.gas", f"GAS-{number}") for number in range(301, 305)),
+        *(("calibration.current.gas.uncertainty", f"GAS-{number}") for number in range(301, 305)),
     }
     checks = {
         finding["id"].removeprefix("calibration.current.") for finding in findings if finding["status"] == "missing"

@@ -108,3 +108,10 @@ def test_a_record_that_would_stop_a_test_is_not_current(small):
     small.instrument("torque", "N*m", 30, points, "narrow", instrument="TORQUE-1", date=date(2008, 3, 8))
     (line,) = (entry for entry in status_on(small, DAY)[1]["checks"] if entry["record"] == "narrow")
     assert (line["state"], "would not serve a test like T-101" in line["remark"]) == ("missing", True)
+
+
+def test_a_span_gas_that_is_too_uncertain_stops_a_test(small):
+    small.register.set(cylinders={"GAS-104": {"uncertainty": "10 %"}})
+    exit_status, answer = status_on(small, DAY)
+    assert (exit_status, [entry["subject"] for entry in answer["tests"][0]["obstacles"]]) == (3, ["GAS-104"])
+    assert small.record("T-101").evaluate().verdict == "fail"

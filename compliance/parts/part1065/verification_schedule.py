@@ -13,6 +13,8 @@ LIMITS = [
     at_most("interval.185", "Age of exhaust flow's linearity, FID and cutter checks", 185, DAYS, "1065.303"),
     at_most("interval.370", "Age of other linearity checks, and of the balance's", 370, DAYS, "1065.303"),
     at_most("interval.leak", "Age of a leak check", EIGHT_HOURS, TIME, "1065.303, 1065.345(a)"),
+    # Every gas that is measured here is listed in (a)(3), so none has the 3 % of (a)(4).
+    at_most("reference.span", "Uncertainty of a span gas", 1, PERCENT, "1065.750(a)(3)"),
     # The rule asks for gases that are "representative" of a test's peaks.
     as_product_default(
         at_least(

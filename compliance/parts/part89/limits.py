@@ -98,6 +98,7 @@ LIMITS = [
     at_least("points.analyzer.spread", "Share of the range that they span, from 15 to 90 %", 75, PERCENT, LINEARITY),
     at_most("reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, "89.306(b)"),
     at_most("reference.analyzer", "Uncertainty of calibration gases as blended", 1.5, PERCENT, "89.312(c)(3)"),
+    at_most("reference.span", "Uncertainty of a span gas", 2, PERCENT, "89.312(c)(3)"),
     at_most("interval.dynamometer", "Age of a speed, torque or fuel calibration", 30, DAYS, TABLE_3),
     at_most("interval.infrared", "Age of a CO or CO2 calibration", 60, DAYS, TABLE_3),
     at_least("data.window", "Averaging window at the end of a mode", 60, TIME, "89.417, 89.407(c)(10)"),

@@ -9,7 +9,7 @@ from compliance.quantities.units import CONCENTRATION, NUMBER, PERCENT, TEMPERAT
 
 _BOUNDS = (
     at_most("reference.tolerance", "A reference's uncertainty, of the tolerance", 50, PERCENT),
-    at_most("reference.gas", "Uncertainty of a check's gas, where its value cancels", 2, PERCENT),
+    at_most("reference.gas", "Uncertainty of a gas, where the rule sets no limit", 2, PERCENT),
     at_most("instrument.range", "Highest reference, of the full scale", 150, PERCENT),
     Limit("cvs.air", "Inlet temperature of a CVS that draws only air", units.TEMPERATURE, 5, 60),
     Limit("cvs.slip", "A pump's Vo at its highest Xo, of its Do", PERCENT, 50, 102),

@@ -164,6 +164,7 @@ def limits(part: str, *of_this_part: Limit) -> dict[str, Limit]:
             "reference.torque", "Uncertainty of calibration weights", 0.5, PERCENT, f"{part}.305(b)(2), {part}.306"
         ),
         at_most("reference.analyzer", "Uncertainty of calibration gases as blended", 2, PERCENT, f"{part}.312(c)"),
+        at_most("reference.span", "Uncertainty of a span gas", 2, PERCENT, f"{part}.312(c)(3)"),
         *pre1065.cvs_limits(part + ".424{}"),
         at_most("data.rate", "Sampling period of a log", 1, TIME, f"{part}.412(c)"),
         at_most("mode.load.allowance", "Approved load deviation, of maximum torque", 10, PERCENT, f"{part}.410(c)"),

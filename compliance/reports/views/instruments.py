@@ -66,16 +66,17 @@ def _list_cylinders(lab: Lab, instrument: str, findings: list[Finding]) -> Itera
     for finding in findings:
         cylinder = lab.cylinders.get(finding.subject)
         if finding.id == "calibration.current.gas" and cylinder and cylinder.is_piped_to(instrument):
+            own = tuple(one for one in findings if one.is_under(finding.id) and one.subject == finding.subject)
             contents = cylinder.contents or f"Contents: {NOT_STATED}"
             yield ListedCalibration(
                 kind=f"Cylinder of {cylinder.purpose} gas",
                 id=finding.subject,
                 due=cylinder.expires.day,
                 date=str(cylinder.first_used.day) if cylinder.first_used else NOT_STATED,
-                status=finding.status,
+                status=worst(own).status,
                 traceability=f"{contents}; certificate {stated(cylinder.certificate)}",
                 is_declared=finding.declared,
-                findings=(finding,),
+                findings=own,
             )
 
 

@@ -57,7 +57,7 @@ def describe_span_gas(case: AnyCase, gas: str, analyzers: Sequence[str], spans: 
     stated = []
     for label, cylinder in cylinders.items():
         size = read_size(cylinder.uncertainty, CHANNELS[gas].dimension if spans else None)
-        if size and not (size.amount and _is_ambiguous(case, cylinder, gas)):
+        if size and not (size.amount and is_ambiguous(case, cylinder, gas)):
             basis = f"{cylinder.certificate or 'its certificate'}: {size.stated}"
             stated.append(describe_share(label, name, size.share_of(min(spans, default=0)), basis))
         else:
@@ -70,7 +70,7 @@ def describe_span_gas(case: AnyCase, gas: str, analyzers: Sequence[str], spans: 
     yield from sorted(stated, key=lambda source: source.size)[-1:]
 
 
-def _is_ambiguous(case: AnyCase, cylinder: Cylinder, gas: str) -> bool:
+def is_ambiguous(case: AnyCase, cylinder: Cylinder, gas: str) -> bool:
     """Whether an amount could be of another gas in the cylinder, or of propane and so a third of its ppmC."""
     served = cylinder.measures or [one for name in cylinder.serves for one in case.lab.instrument(name).channels]
     if len({_SPANNED_AS.get(one, one) for one in served if one in GASES}) > 1:

@@ -69,3 +69,24 @@ def test_a_good_cylinder_does_not_hide_an_expired_one(lab, changes, status):
     cylinder(lab)
     cylinder(lab, "OLD", expires=BEFORE, **changes)
     assert current(emission_test(lab, "part90", "CO-1", "BENCH-1"), "gas") == status
+
+
+@pytest.mark.parametrize(
+    ("changes", "status"),
+    [
+        ({}, None),
+        ({"uncertainty": "10 % rel. (k = 2)"}, "fail"),
+        ({"uncertainty": "10 %", "serves": "BENCH-1"}, "fail"),
+        ({"uncertainty": "10 %", "purpose": "zero"}, None),
+        ({"uncertainty": "10 %", "last_used": BEFORE}, None),
+        ({"uncertainty": "20 ppm"}, "pass"),
+        ({"uncertainty": "1 % + 11 ppm"}, "missing"),
+        ({"uncertainty": "1 ppm", "measures": ["co", "co2"]}, "missing"),
+        ({"uncertainty": "1 % FS"}, "missing"),
+    ],
+)
+def test_the_uncertainty_of_each_span_gas_is_judged(lab, changes, status):
+    """The limit is 2 %, which is 20 ppm of the span."""
+    cylinder(lab, **changes)
+    test = emission_test(lab, "part90", "CO-1", "BENCH-1").set(analyzers={"co": {"span_gas": "1000 ppm"}})
+    assert current(test, "gas.uncertainty") == status

@@ -1,11 +1,14 @@
 """The product's own limits on the data of calibrations and checks."""
 
+from datetime import date
+
 import numpy as np
 
 from tests.checks.probes import both_ways, probe
 from tests.support import bench, molar
 
 DOUBT = {"status": "missing"}
+SPAN_GAS = "calibration.current.gas.uncertainty"
 OLDER = ["part86", "part89", "part90", "part91"]
 
 
@@ -141,3 +144,11 @@ def gauge(lab, procedure, x):
 def response_factor(lab, procedure, x):
     factor = {"bottle": "100 ppmC", "reading": f"{100 * x} ppmC", "first": True}
     return molar.verification(lab, "methane-response", procedure=procedure, response_factor=factor)
+
+
+@probe("reference.span", SPAN_GAS, [1], [1.01], ["part1054"])
+@probe("reference.span", SPAN_GAS, [2], [2.01], ["part89", "part90", "part91"])
+@probe("reference.gas", SPAN_GAS, [2], [2.01], ["part86"], **DOUBT)
+def span_gas(lab, procedure, x):
+    lab.register.set(cylinders={"GAS": {"serves": "CO-1", "expires": date(2030, 1, 1), "uncertainty": f"{x} %"}})
+    return bench.emission_test(lab, procedure, "CO-1")

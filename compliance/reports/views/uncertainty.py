@@ -149,7 +149,7 @@ def describe_uncertainty(evaluation: Evaluation, is_full: bool) -> tuple[Element
     return (section("Uncertainty", *elements, footnote(describe_left_out(evaluation))),)
 
 
-def tabulate_results(budgets: Iterable[Budget]) -> Table:
+def tabulate_results(budgets: Sequence[Budget]) -> Table:
     rows = (
         [
             cell(label),
@@ -169,7 +169,8 @@ def tabulate_results(budgets: Iterable[Budget]) -> Table:
         *number_headings("U, %", "k"),
         "Shares of the variance",
     ]
-    return table(headings, rows, css_class="small fixed", widths=(12, 9, 9, 8, 6, 5, 0))
+    unit_width = max([8, *(len(budget.uncertainty.unit) for budget in budgets)])
+    return table(headings, rows, css_class="small fixed", widths=(12, 9, 9, unit_width, 6, 5, 0))
 
 
 def tabulate_budget(uncertainty: Uncertainty) -> Table:

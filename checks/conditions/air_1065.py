@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import Part1065Case
-from checks.conditions.readings import find_first_reading, read_whole_test
+from checks.conditions.readings import find_first_reading, is_typed, read_whole_test
 from checks.cycle.named_map import judge_pressure_against_map
 from compliance.calculations.common.humidity import air_of, water_per_air
 from compliance.calculations.common.integration import samples_of
@@ -43,8 +43,8 @@ def check_ambient_temperature(case: Part1065Case) -> Iterator[Finding]:
     else:
         channel, label = "intake_temperature", "intake temperature (standing in for the ambient)"
     first = _read_at_start(case, channel)
-    what = f"the {label} at the start"
-    yield judge_value(limit, limit.key, "at the start", what, first, ACTION, case.source_of(first))
+    what, source = f"the {label} at the start", case.source_of(first)
+    yield judge_value(limit, limit.key, "at the start", what, first, ACTION, source, declared=is_typed(first))
     if is_sensitive is False or not first.known:
         return
 
@@ -86,7 +86,8 @@ def check_atmospheric_pressure(case: Part1065Case) -> Iterator[Finding]:
     """At the start, atmospheric pressure is in range, and near that at which the engine was mapped."""
     limit, first = case.limits["conditions.pressure"], _read_at_start(case, "barometer")
     what, action = "the atmospheric pressure at the start", "Test on another day, or condition the cell."
-    yield judge_value(limit, limit.key, "at the start", what, first, action, case.source_of(first))
+    source = case.source_of(first)
+    yield judge_value(limit, limit.key, "at the start", what, first, action, source, declared=is_typed(first))
     if case.calculation.cycle and Trait.UNMAPPED not in case.calculation.traits:
         yield judge_pressure_against_map(case)
 
@@ -105,7 +106,9 @@ def check_humidity_is_steady(case: Part1065Case) -> Iterator[Finding]:
                 stated, mean = _compute_stated_water(case, interval, end), replace(water, samples=None)
                 difference = step("difference", instruments.error, reading=stated, reference=mean)
                 what = f"the {end} humidity, less that used in {interval.label},"
-                findings.append(judge_value(limit, limit.key, "intake air", what, difference, action))
+                findings.append(
+                    judge_value(limit, limit.key, "intake air", what, difference, action, declared=difference.known)
+                )
         elif not interval.whole:
             samples = samples_of(interval, water)
             departures = samples.with_values(samples.values - water.number)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from checks.cases import EmissionCase
-from checks.conditions.readings import read_whole_test
+from checks.conditions.readings import is_typed, read_whole_test
 from compliance.checking import check
 from compliance.findings import Finding
 from compliance.findings.compare import judge_samples, judge_value
@@ -41,7 +41,9 @@ def check_atmospheric_factor(case: EmissionCase) -> Iterator[Finding]:
         factor = mode["atmosphere"]
         limit = lowest if lowest and not lowest.holds(factor.number) else usual
         what = f"the factor f in {mode.label}"
-        findings.append(judge_value(limit, "conditions.atmosphere", "f", what, factor, action))
+        findings.append(
+            judge_value(limit, "conditions.atmosphere", "f", what, factor, action, declared=is_typed(factor))
+        )
     yield worst(findings)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from checks.cases import EmissionCase
 from compliance.findings.compare import extreme
 from compliance.quantities.channels import CHANNELS
-from compliance.quantities.values import Value
+from compliance.quantities.values import Origin, Value, ancestry
 from compliance.tables.cells import Floats
 from compliance.tables.intervals import Samples
 
@@ -42,6 +42,11 @@ def find_first_reading(channel: str, series: Iterable[Samples]) -> Value | None:
     first = samples.subset(np.arange(len(samples.values)) == np.isfinite(samples.values).argmax())
     value = extreme(f"first {channel}", CHANNELS[channel].unit, [first], np.abs)
     return value if value.source else replace(value, key=("constants", channel))
+
+
+def is_typed(value: Value) -> bool:
+    """Whether a condition follows from what the record declares, and from no data."""
+    return value.known and all(one.origin is not Origin.MEASURED for one in ancestry([value]))
 
 
 def blank_impossible(channel: str, samples: Samples) -> Samples:

@@ -7,7 +7,7 @@ import numpy as np
 
 from checks.cases import EmissionCase
 from checks.conditions.lead_in import STABLE_SECONDS, LeadIn, Marks
-from checks.conditions.readings import blank_impossible, describe_range, find_first_reading
+from checks.conditions.readings import blank_impossible, describe_range, find_first_reading, is_typed
 from compliance.base.wording import amount, capital, listed
 from compliance.checking import check
 from compliance.equations.equation import ZERO_CELSIUS
@@ -74,7 +74,8 @@ def check_warm_engine(case: EmissionCase) -> Iterator[Finding]:
         channel, first = max(fluids or readings, key=lambda reading: reading[1].number)
         what = f"the {CHANNELS[channel].label} at the first sample"
         action = "Check the sensor and its column. If they are right, warm the engine up, and repeat the test."
-        yield judge_value(_limit_warmth(case), WARM, "engine", what, first, action, case.source_of(first))
+        source = case.source_of(first)
+        yield judge_value(_limit_warmth(case), WARM, "engine", what, first, action, source, declared=is_typed(first))
 
 
 def _limit_warmth(case: EmissionCase) -> Limit:

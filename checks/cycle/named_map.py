@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from checks.cases import EmissionCase
-from checks.conditions.readings import find_first_reading, read_whole_test
+from checks.conditions.readings import find_first_reading, is_typed, read_whole_test
 from compliance.base.wording import listed
 from compliance.calculations.common.named_map import NamedMap
 from compliance.checking import check
@@ -145,7 +145,8 @@ def judge_pressure_against_map(case: EmissionCase) -> Finding:
     finding_id, what = "conditions.pressure.map", "the atmospheric pressure at the start, less that of the map,"
     difference = step("difference", instruments.error, reading=first, reference=mapped)
     limit, source = case.limits[finding_id], case.source_of(mapped)
-    return judge_value(limit, finding_id, "against the map", what, difference, AGAIN, source)
+    declared = difference.known and (is_typed(first) or is_typed(mapped.original or mapped))
+    return judge_value(limit, finding_id, "against the map", what, difference, AGAIN, source, declared=declared)
 
 
 @check(f"{ID}.pressure", "emission-test", unless=Trait.PART_1065)

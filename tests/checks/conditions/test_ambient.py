@@ -60,3 +60,14 @@ def test_intake_air_that_grows_warm_is_judged_once(lab, ambient, sensitive, stat
     draft = molar.steady(lab, cycle="C", engine={"ambient_sensitive": sensitive}, constants=constants)
     draft.put("intake_temperature [degC]", [25, 38])
     assert draft.checked_by("conditions.intake").status("conditions.intake") == status
+
+
+@pytest.mark.parametrize("is_typed", [True, False])
+def test_a_condition_that_is_only_typed_is_declared(lab, is_typed):
+    draft = molar.steady(lab, cycle="C", constants={"ambient_temperature": "25 degC"})
+    if not is_typed:
+        draft.set(constants={"ambient_temperature": None, "barometer": None})
+        draft.put("ambient_temperature [degC]", 25.0).put("barometer [kPa]", 99.0)
+    outcome = draft.checked_by("conditions.ambient", "conditions.pressure")
+    findings = [outcome.finding(f"conditions.{name}", "at the start") for name in ("temperature", "pressure")]
+    assert [(finding["status"], finding["declared"]) for finding in findings] == [("pass", is_typed)] * 2

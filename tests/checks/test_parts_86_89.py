@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from compliance.quantities.values import ancestry
 from tests.support.builders import CO, HC, NOX, SPEED, TIME, TORQUE, analyzer
 from tests.support.heavy import FLOW, TORQUE_REF, highway, highway_log, nonroad, trace
 
@@ -316,3 +317,13 @@ def test_a_counter_that_is_read_only_at_the_ends_of_a_phase_gives_no_result(lab)
     draft = highway_log(lab, 20).put("cvs_volume [m3]", np.arange(40.0)).drop(FLOW)
     outcome = draft.put("cvs_volume [m3]", None, range(1, 19)).checked_by("sampling.flow", "data.continuity")
     assert (outcome.status("data.continuity", "cold phase"), outcome.value("nox")) == ("fail", None)
+
+
+def test_the_means_behind_an_intercept_give_it(lab):
+    speed, torque = trace(130)
+    feedback = (speed, np.where(torque < 0, -400, 0.95 * torque + 3))
+    draft = highway_log(lab, reference=(speed, torque), feedback=feedback, method={"omit": ["motoring"]})
+    values = ancestry(draft.evaluation_by().calculation.outputs())
+    shown = next(value for value in values if value.name == "intercept of torque").inputs
+    assert shown["reference"].number == pytest.approx(torque[torque >= 0].mean())
+    assert shown["feedback"].number - shown["slope"].number * shown["reference"].number == pytest.approx(3)

@@ -54,3 +54,8 @@ def test_the_name_of_a_file_stays_text(lab):
 def test_intervals_that_were_run_in_one_way_name_it_once():
     labels = [f"mode {number} before drift correction" for number in (1, 2, 3)]
     assert join_intervals(labels) == "modes 1-3 before drift correction"
+
+
+def test_a_step_before_the_correction_for_drift_says_so():
+    titles = re.findall(r"\d\) (NMHC background[^:(]*):", as_text(working_of(example_report("T-402"))))
+    assert titles == ["NMHC background", "NMHC background, before drift correction"]

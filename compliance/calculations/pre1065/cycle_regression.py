@@ -1,7 +1,6 @@
 """Cycle validation under 86.1341: a phase's work, and the regression of its feedback on its reference."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -108,12 +107,31 @@ def regress_phase(
             how += f", with feedback taken {method.feedback_delay} later"
         if omitted.any():
             how += f", after {omitted.sum()} are left out"
-        pair = {"feedback": replace(feedback[name], needs=frozenset(needs)) if needs else feedback[name]}
         series = {"feedback": np.where(omitted, np.nan, measured[name]), "reference": asked[name]}
-        values |= regress(name, feedback_log.source, pair | {"reference": reference[name]}, series, how)
+        is_used = np.isfinite(series["feedback"]) & np.isfinite(series["reference"])
+        pair = {
+            role: _average_points(f"mean {role} {name}", series[role][is_used], whole, needs)
+            for role, whole in (("feedback", feedback[name]), ("reference", reference[name]))
+        }
+        values |= regress(name, feedback_log.source, pair, series, how)
     counts = {kind: int(mask.sum()) for kind, mask in points.items() if mask.any()}
     masks = {name: np.broadcast_to(mask, len(seconds)) for name, mask in left_out.items()}
     return values, Regression(interval.label, asked, measured, lag, masks, counts, values)
+
+
+def _average_points(name: str, points: Floats, whole: Value, needs: Sequence[Need]) -> Value:
+    """The mean of the points that are regressed, which gives the intercept. `whole` is the mean of all samples."""
+    return Value(
+        name,
+        float(points.mean()) if len(points) else np.nan,
+        whole.unit,
+        Origin.DERIVED,
+        whole.source,
+        inputs={"whole": whole},
+        needs=whole.needs | frozenset(needs),
+        interval=whole.interval,
+        remark="of the points that are regressed",
+    )
 
 
 def _name_reference(speed: Value, torque: Value) -> dict[str, Value]:

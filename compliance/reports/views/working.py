@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from compliance.base.wording import capital
 from compliance.checking.model import AnyCase
+from compliance.quantities.channels import UNCORRECTED
 from compliance.quantities.values import Source, Value, ancestry
 from compliance.reports.derivation import Step, Term, describe_step, join_intervals
 from compliance.reports.typesetting import set_amount, set_step, set_symbol
@@ -38,23 +39,31 @@ def describe_working(case: AnyCase) -> Iterator[Section]:
         for number, (step, others) in enumerate(steps, start=1)
         for fingerprint in (*step.result.fingerprints, *(other.fingerprint for other in others))
     }
-    writer = _Writer(numbers)
+    writer = _Writer(numbers, _find_uncorrected(calculation.outputs()))
     for title, members in groupby(steps, key=lambda pair: pair[0].section):
         yield section(capital(title), *(writer.describe(*member) for member in members), level=3)
+
+
+def _find_uncorrected(outputs: list[Value]) -> set[str]:
+    """The values that serve only the results before the correction for drift, and have no interval to say so."""
+    corrected = {value.fingerprint for value in ancestry(one for one in outputs if not one.name.endswith(UNCORRECTED))}
+    unnamed = (one for one in ancestry(outputs) if not (one.interval or one.name.endswith((UNCORRECTED, "drift"))))
+    return {value.fingerprint for value in unnamed} - corrected
 
 
 class _Writer:
     """It gives an equation's rule and an input's source the first time, and after that the step that did so."""
 
-    def __init__(self, numbers: dict[str, int]) -> None:
-        self.numbers = numbers
+    def __init__(self, numbers: dict[str, int], uncorrected: set[str]) -> None:
+        self.numbers, self.uncorrected = numbers, uncorrected
         self.first_steps: dict[tuple[str, str], int] = {}
         self.first_uses: dict[tuple[str, ...], int] = {}
 
     def describe(self, step: Step, others: list[Value]) -> Section:
         result = step.result
         number = self.numbers[result.fingerprints[0]]
-        title = strong(f"({number}) {result.label}:")
+        way = ", before drift correction" if result.fingerprints[0] in self.uncorrected else ""
+        title = strong(f"({number}) {result.label}{way}:")
         inputs = [words for term in _join_series(step.inputs) for words in self._describe_input(term, step, number)]
         remark = result.remark if step.short_numbers else step.numbers[0]
         lines = (paragraph(Text(line, "math"), css_class="formula") for line in set_step(step))

@@ -70,7 +70,9 @@ def _describe_results(results: list[Comparison]) -> str:
         by_pollutant[name] = f"{RESULT_LABELS[name]} {result.rounded:f}{excess}"
     if not results:
         return ""
-    return f"With the family's factors it would give {listed(by_pollutant.values())} {results[0].standard.unit}."
+    lacks_a_factor = any(not one.known for result in results for one in (*result.adjustments, *result.factors))
+    factors = "Without the factors that the family lacks," if lacks_a_factor else "With the family's factors"
+    return f"{factors} it would give {listed(by_pollutant.values())} {results[0].standard.unit}."
 
 
 def _is_later(case: FamilyCase, member: Member) -> bool:

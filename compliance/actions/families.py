@@ -48,6 +48,12 @@ class Candidate:
     reason: str = ""
     """Why it is left out."""
     approved_by: str = ""
+    gives_factors: bool = False
+    """Whether a [[regeneration]] table lists it."""
+
+    @property
+    def is_left_out(self) -> bool:
+        return not (self.uses or self.gives_factors)
 
 
 def list_engine_families(view: LabView) -> list[EngineFamily]:
@@ -77,7 +83,11 @@ def list_candidates(view: LabView, keys: Mapping[str, Any]) -> list[Candidate]:
     """The tests that a family's evaluation would gather if it listed all that name it, as its keys now use them."""
     summaries, name = list(view.records.values()), read_text_value(keys.get("name")) or ""
     uses = {use: _read_ids(keys.get(use)) for use in USES}
-    listed = [*uses["tests"], *uses["durability"]]
+    tables = [table for table in as_list(keys.get("regeneration", [])) if isinstance(table, dict)]
+    for_factors = [
+        one for table in tables for key in ("tests_with", "tests_without") for one in _read_ids(table.get(key))
+    ]
+    listed = [*uses["tests"], *uses["durability"], *for_factors]
     named = [summary.id for summary in summaries if summary.id and is_same_name(summary.family, name)]
     family = Family.model_construct(name=name, tests=(*named, *listed), durability=())  # type: ignore[call-arg]
     gathered = find_family_tests(family, summaries)
@@ -89,6 +99,7 @@ def list_candidates(view: LabView, keys: Mapping[str, Any]) -> list[Candidate]:
         candidates.setdefault(fold_name(test_id), Candidate(test_id, None))
     for candidate in candidates.values():
         candidate.uses = [use for use in USES if find_listed_name(candidate.id, uses[use])]
+        candidate.gives_factors = find_listed_name(candidate.id, for_factors) is not None
         if excuse := next((one for one in as_list(keys.get("deviations", [])) if _excuses(one, candidate)), None):
             candidate.reason, candidate.approved_by = (str(excuse.get(key, "")) for key in ("reason", "approved_by"))
     return list(candidates.values())
@@ -106,7 +117,7 @@ def account_for(keys: Mapping[str, Any], candidates: Sequence[Candidate]) -> dic
     for candidate in candidates:
         place = next((place for place, one in enumerate(deviations) if _excuses(one, candidate)), len(deviations))
         excuse = next(iter(deviations[place:]), {"finding": UNLISTED, "subject": candidate.id})
-        is_excused = candidate.reason and not candidate.uses
+        is_excused = candidate.reason and candidate.is_left_out
         typed = {"reason": candidate.reason, "approved_by": candidate.approved_by}
         deviations[place : place + 1] = [excuse | typed] if is_excused else []
     changed["deviations"] = deviations or None

@@ -129,3 +129,9 @@ def test_the_items_are_answered_in_words_and_with_files(lab):
     assert family.path.with_name("label-2.pdf").read_bytes() == b"A drawing"
     send(client, EDIT, why="It was the wrong one.", **{"application.label.attachments": []})
     assert list(family.keys["application"]) == ["agent", "import_ports"]
+
+
+def test_a_test_that_serves_the_regeneration_factors_is_not_left_out(family):
+    family.set(regeneration=[{"tests_without": "T1", "tests_with": "T2", "frequency": 0.1}])
+    text = text_of(Client.of(family.lab.folder).get(EDIT))
+    assert ("Why it is left out" in text, text.count("It serves the regeneration factors.")) == (False, 2)

@@ -145,7 +145,7 @@ def _find_errors(candidates: list[Candidate], stored: RecordSummary | None) -> I
     """Those outside the model's own fields, by their names."""
     if stored and says_nothing(request.form.get("why")):
         yield "why", "Say why the family is changed."
-    for one in (one for one in candidates if not one.uses and (one.reason or one.approved_by)):
+    for one in (one for one in candidates if one.is_left_out and (one.reason or one.approved_by)):
         if says_nothing(one.reason):
             yield f"reason:{one.id}", "Say why this test does not represent the family."
         if says_nothing(one.approved_by):

@@ -252,3 +252,9 @@ def test_a_regeneration_in_the_cold_phase_alone_is_queried(lab, shares, status):
 def test_a_part_with_no_such_adjustment_refuses_the_table(lab):
     family = Family(lab, tests=["T1"], regeneration=[{"tests_without": "T1", "tests_with": "T2"}])
     assert "part1054 has no adjustment for regeneration" in family.error()
+
+
+def test_an_invalid_tests_result_claims_no_factor_that_could_not_be_derived(lab):
+    outcome = Ramped(lab).as_printed(void=VOID).checked_by("family.test")
+    (message,) = (one["message"] for one in outcome.findings("family.test") if "is invalid" in one["message"])
+    assert "Without the factors that the family lacks, it would give" in message

@@ -49,6 +49,7 @@ def test_real_results_fit_the_schema_and_use_every_key(lab):
     diesels.add(0.2)
     results.append(replace(diesels.evaluation_by(), states_uncertainty=True).to_json())
     results += results[-1]["annexes"]
+    results.append(compliance.evaluate(Lab(lab.folder / "valid").test().path, uncertainty=True))
 
     validator = Draft202012Validator(SCHEMA)
     for result in results:

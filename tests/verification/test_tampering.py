@@ -144,7 +144,9 @@ def test_no_claim_hides_a_wrong_result(failed_check, claim):
     pass_the_finding(forgery)
     verification = forgery.verify()
     names = [difference.name for difference in verification.differences]
-    assert (verification.exit_status, names) == (1, ["verdict", "cvs.propane.recovery, CVS-1"])
+    # The release that it claims gave no uncertainty, so that is a difference too.
+    too_new = ["recovery: expanded uncertainty"] if claim == "earlier version" else []
+    assert (verification.exit_status, names) == (1, ["verdict", "cvs.propane.recovery, CVS-1", *too_new])
 
 
 def test_the_same_build_cannot_disown_a_check(failed_check):

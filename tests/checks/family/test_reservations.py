@@ -123,3 +123,19 @@ def test_a_test_below_the_worst_case_must_clear_the_guard_band_too(lab, monkeypa
     assert family.evaluation_by("family.guard_band").with_status(Status.WARN) == []
     family.add(4, serial="B")
     assert Outcome(family.evaluation_by("family.guard_band").to_json()).status("guard_band.hc_nox") == "warn"
+
+
+def test_no_guard_band_is_applied_to_a_standard_that_is_not_met(lab):
+    lab.register.set(policy={"guard_band": 1})
+    family = declared_family(lab)
+    family.add(4)
+    family.add(8.5, serial="B")
+    evaluation = family.evaluation_by("family.guard_band")
+    assert {finding.id for finding in evaluation.findings if finding.is_under("guard_band")} == {"guard_band.co"}
+
+
+def test_no_guard_band_is_applied_to_a_durability_test(lab):
+    lab.register.set(policy={"guard_band": 1})
+    family = Family(lab).age({4: 4, 125: 4.5, 250: 5})
+    findings = family.evaluation_by("family.guard_band").findings
+    assert {finding.message.partition(":")[0] for finding in findings if finding.is_under("guard_band")} == {"T1"}

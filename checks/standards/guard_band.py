@@ -37,7 +37,7 @@ def _judge(case: EmissionCase, conformity: Conformity) -> Finding:
             f"With the lab's guard band of {amount(conformity.guard_band, standard.unit, 2)} added, {label} is "
             f"{conformity.rounded_at(conformity.guard_band):f} {standard.unit}; the limit is {standard.limit_text}."
         )
-        action = "The result meets the rule, but not the lab's own decision rule. Tell the customer."
+        action = "The result meets the rule, but not the lab's own decision rule. Decide whether to test again."
     is_clear = conformity.statement is Statement.PASS
     return Finding(
         f"{GUARD_BAND}.{conformity.pollutant}",

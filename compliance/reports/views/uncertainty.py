@@ -60,8 +60,8 @@ def describe_decision_rule(case: AnyCase) -> str:
     )
 
 
-def write_expanded(uncertainty: Uncertainty | None) -> str:
-    return write_plus_or_minus(uncertainty.expanded, uncertainty.complete) if uncertainty else ""
+def write_expanded(uncertainty: Uncertainty) -> str:
+    return write_plus_or_minus(uncertainty.expanded, uncertainty.complete)
 
 
 def write_statement(conformity: Conformity) -> str:
@@ -109,6 +109,8 @@ def describe_left_out(evaluation: Evaluation) -> str:
 def list_budgets(evaluation: Evaluation) -> list[Budget]:
     """Those of the results that page 1 has, which leaves out the ones before the correction for drift."""
     uncertainties = evaluation.uncertainties.results
+    if not uncertainties:
+        return []
     return [
         Budget(label, number.partition(" ")[0], uncertainties[name])
         for name, (label, number) in headline_of(evaluation.to_json()).results.items()
